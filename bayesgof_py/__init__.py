@@ -1,0 +1,5 @@
+"""R's BayesGOF in Python: empirical Bayes by goodness of fit."""
+
+from bayesgof_py.rbase import AccuracyWarning, ConvergenceWarning, r_quirks
+
+__all__ = ["AccuracyWarning", "ConvergenceWarning", "r_quirks"]

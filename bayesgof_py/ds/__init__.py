@@ -1,0 +1,1 @@
+"""The DS(G, m) model. Arrays in, arrays out; internal."""

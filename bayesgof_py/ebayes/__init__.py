@@ -1,0 +1,1 @@
+"""Empirical Bayes methods from related papers, with ordinary Python names."""

@@ -1,0 +1,1 @@
+"""R script to Python script."""

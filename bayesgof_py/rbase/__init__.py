@@ -1,0 +1,8 @@
+"""What base R supplies: named vectors, list-like results, the random stream and the quirks switch."""
+
+from bayesgof_py.rbase.conditions import AccuracyWarning, ConvergenceWarning
+from bayesgof_py.rbase.named import NamedVector
+from bayesgof_py.rbase.quirks import r_quirks
+from bayesgof_py.rbase.result import RList
+
+__all__ = ["AccuracyWarning", "ConvergenceWarning", "NamedVector", "RList", "r_quirks"]

@@ -1,0 +1,22 @@
+"""The switch between the right value and R's, where R is plainly wrong."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_QUIRKS: ContextVar[bool] = ContextVar("r_quirks", default=False)
+
+
+@contextmanager
+def r_quirks() -> Iterator[None]:
+    """Reproduce R's wrong values inside the block. Other threads are unaffected."""
+    token = _QUIRKS.set(True)
+    try:
+        yield
+    finally:
+        _QUIRKS.reset(token)
+
+
+def quirks_enabled() -> bool:
+    """Whether the caller is inside `r_quirks()`."""
+    return _QUIRKS.get()

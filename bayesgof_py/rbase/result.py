@@ -1,0 +1,79 @@
+"""R's list-like result as a frozen dataclass."""
+
+import dataclasses
+import html
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bayesgof_py.rbase.named import NamedVector
+from bayesgof_py.rbase.printing import format_matrix, format_vector
+
+
+class RList:
+    """Base of results that R returns as lists: `fit.LP_par`, `fit["LP.par"]` and `fit.keys()`.
+
+    A subclass is a `@dataclass(frozen=True, eq=False, repr=False)`. `r_fields` names R's fields in R's order, and
+    `r_class` is R's S3 class. A field that R leaves out of a particular result is None and absent from `keys()`.
+    """
+
+    r_fields: ClassVar[tuple[str, ...]] = ()
+    r_class: ClassVar[str | None] = None
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        RList.__post_init__(self)
+
+    def keys(self) -> list[str]:
+        """R's `names(result)`."""
+        return [name for name in self.r_fields if getattr(self, name.replace(".", "_")) is not None]
+
+    def items(self) -> list[tuple[str, Any]]:
+        """R's fields with their values."""
+        return [(name, self[name]) for name in self]
+
+    def __getitem__(self, name: str) -> Any:
+        known = {field.name for field in dataclasses.fields(self)}  # type: ignore[arg-type]
+        if not isinstance(name, str) or name.replace(".", "_") not in known:
+            raise KeyError(f"no field {name!r}; the fields are {self.keys()}")
+        return getattr(self, name.replace(".", "_"))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
+
+    def __len__(self) -> int:
+        return len(self.keys())
+
+    def __str__(self) -> str:
+        return format_list(dict(self.items()))
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        fields = ", ".join(f"<code>{html.escape(name.replace('.', '_'))}</code>" for name in self)
+        return f"<div>{self._html_body()}<small>{type(self).__name__} with {fields}</small></div>"
+
+    def _html_body(self) -> str:
+        return f"<pre>{html.escape(str(self))}</pre>"
+
+
+def _format_value(value: Any) -> str:
+    if isinstance(value, str):
+        return f'[1] "{value}"'
+    if isinstance(value, NamedVector) or hasattr(value, "columns"):
+        return str(value)
+    if np.ndim(value) == 2:
+        return format_matrix(value)
+    return format_vector(value)
+
+
+def format_list(fields: dict[str, Any]) -> str:
+    """A named list as R prints it, less the last line break, which `print` adds."""
+    return "\n".join(f"${name}\n{_format_value(value)}\n" for name, value in fields.items())

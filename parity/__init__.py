@@ -1,0 +1,1 @@
+"""Tests against R: live through rpy2, or against its recorded output."""

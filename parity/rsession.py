@@ -1,0 +1,95 @@
+"""The embedded R, and a stand-in for our packages that sends every call to it."""
+
+import functools
+import shutil
+
+import numpy as np
+import pandas as pd
+
+PACKAGES = ("BayesGOF", "predictiveInference")
+
+
+@functools.cache
+def robjects():
+    """rpy2's interface, or None on a machine without R or rpy2."""
+    if shutil.which("R") is None:
+        return None
+    try:
+        from rpy2 import robjects
+    except ImportError:
+        return None
+    robjects.r("options(warn = -1)")
+    return robjects
+
+
+@functools.cache
+def available(package="base"):
+    """Whether R runs and has this package, which is then attached."""
+    code = f"suppressMessages(require({package}, quietly = TRUE))"
+    return robjects() is not None and bool(robjects().r(code)[0])
+
+
+def to_r(value):
+    ro = robjects()
+    if isinstance(value, RValue):
+        return value.sexp
+    if value is None:
+        return ro.NULL
+    if isinstance(value, pd.DataFrame):
+        return ro.r["data.frame"](**{str(name): to_r(column.to_numpy()) for name, column in value.items()})
+    if isinstance(value, dict):
+        return ro.ListVector({name: to_r(item) for name, item in value.items()})
+    array = np.asarray(value)
+    kinds = {"b": ro.BoolVector, "U": ro.StrVector, "O": ro.StrVector}
+    vector = kinds.get(array.dtype.kind, ro.FloatVector)(array.ravel(order="F").tolist())
+    return ro.r["array"](vector, dim=ro.IntVector(array.shape)) if array.ndim > 1 else vector
+
+
+def from_r(sexp):
+    """R's value as None, text, an array, a Series (a named vector) or a dict (a list or data frame)."""
+    r = robjects().r
+    if r["is.null"](sexp)[0]:
+        return None
+    names = None if r["is.null"](r["names"](sexp))[0] else list(r["names"](sexp))
+    if r["is.list"](sexp)[0]:
+        items = [from_r(r["[["](sexp, index + 1)) for index in range(r["length"](sexp)[0])]
+        return items if names is None else dict(zip(names, items, strict=True))
+    if r["is.character"](sexp)[0] or r["is.factor"](sexp)[0]:
+        return "\n".join(r["as.character"](sexp))
+    array = np.array(r["as.double"](sexp))
+    if not r["is.null"](r["dim"](sexp))[0]:
+        return array.reshape(tuple(r["dim"](sexp)), order="F")
+    return array if names is None else pd.Series(array, index=names)
+
+
+class RValue:
+    """An R object, indexed like ours: by field or column name, or by position from 0."""
+
+    def __init__(self, sexp):
+        self.sexp = sexp
+
+    def __getitem__(self, key):
+        return RValue(robjects().r["[["](self.sexp, key if isinstance(key, str) else key + 1))
+
+    def __str__(self):
+        r = robjects().r("function(x) capture.output(print(x))")
+        return "\n".join(r(self.sexp))
+
+
+class RPackage:
+    """Answers to our Python names by calling R's function of that name: `api.DS_prior(max_m=4)`."""
+
+    def data(self, name):
+        return RValue(robjects().r("function(name) get(data(list = name, envir = environment()))")(name))
+
+    def __getattr__(self, name):
+        r = robjects().r
+        function = r[name if r["exists"](name)[0] else name.replace("_", ".")]
+        formals = r("function(f) as.character(names(formals(f)))")(function)
+        spelling = {formal.replace(".", "_"): formal for formal in formals}
+
+        def call(*args, **kwargs):
+            named = {spelling.get(key, key.rstrip("_")): to_r(value) for key, value in kwargs.items()}
+            return RValue(function(*map(to_r, args), **named))
+
+        return call
