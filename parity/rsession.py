@@ -25,7 +25,7 @@ def robjects():
 @functools.cache
 def available(package="base"):
     """Whether R runs and has this package, which is then attached."""
-    code = f"suppressMessages(require({package}, quietly = TRUE))"
+    code = f"isTRUE(suppressMessages(require({package}, quietly = TRUE)))"
     return robjects() is not None and bool(robjects().r(code)[0])
 
 

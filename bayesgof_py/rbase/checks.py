@@ -38,7 +38,7 @@ def as_array(value: Any, name: str) -> FloatArray:
     if value is None:
         raise ValueError(f"{name}: got None; pass numbers.")
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
         array = np.asarray(value.to_numpy() if hasattr(value, "to_numpy") else value)
     except ValueError:
@@ -55,7 +55,7 @@ def as_array(value: Any, name: str) -> FloatArray:
 
 def require_finite(array: FloatArray, name: str) -> None:
     """Refuse missing and infinite values in a vector or in the rows of a matrix."""
-    rows = np.isfinite(array) if array.ndim == 1 else np.isfinite(array).all(axis=tuple(range(1, array.ndim)))
+    rows = np.atleast_1d(np.isfinite(array).all(axis=tuple(range(1, array.ndim))))
     require_rows(
         rows,
         name,
