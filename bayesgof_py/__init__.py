@@ -1,6 +1,6 @@
 """R's BayesGOF in Python: empirical Bayes by goodness of fit."""
 
 from bayesgof_py.io import data
-from bayesgof_py.rbase import AccuracyWarning, ConvergenceWarning, r_quirks
+from bayesgof_py.rbase import AccuracyWarning, ConvergenceWarning, r_quirks, set_seed
 
-__all__ = ["AccuracyWarning", "ConvergenceWarning", "data", "r_quirks"]
+__all__ = ["AccuracyWarning", "ConvergenceWarning", "data", "r_quirks", "set_seed"]

@@ -1,1 +1,5 @@
 """R's predictiveInference in Python."""
+
+from bayesgof_py.rbase import r_quirks, set_seed
+
+__all__ = ["r_quirks", "set_seed"]

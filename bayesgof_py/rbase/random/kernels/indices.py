@@ -1,0 +1,104 @@
+"""The positions, from 0, that R's `sample` picks."""
+
+import math
+
+import numpy as np
+from numpy.random import BitGenerator
+from numpy.typing import NDArray
+
+from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.random.kernels.standard import unif
+
+Positions = NDArray[np.int64]
+
+
+@compiled
+def _position(bits: BitGenerator, n: int) -> int:
+    """Uniform on 0 to n - 1: enough random bits, 16 from each uniform, drawn again until they are below n."""
+    width = math.frexp(n - 1.0)[1]
+    while True:
+        value = 0
+        for _ in range(width // 16 + 1):
+            value = (value << 16) + int(unif(bits) * 65536.0)
+        value &= (1 << width) - 1
+        if value < n:
+            return value
+
+
+@compiled
+def with_replacement(bits: BitGenerator, out: Positions, n: int) -> None:
+    for i in range(out.size):
+        out[i] = _position(bits, n)
+
+
+@compiled
+def without_replacement(bits: BitGenerator, out: Positions, pool: Positions) -> None:
+    """Fisher and Yates: the pool's last member takes the place of each one drawn."""
+    for i in range(out.size):
+        remaining = pool.size - i
+        chosen = _position(bits, remaining)
+        out[i] = pool[chosen]
+        pool[chosen] = pool[remaining - 1]
+
+
+@compiled
+def _sift(weights: FloatArray, order: Positions, parent: int, end: int) -> None:
+    """Sink `order[parent]` to its place in the min-heap `order[:end]`."""
+    sinking = order[parent]
+    while 2 * parent + 1 < end:
+        child = 2 * parent + 1
+        if child + 1 < end and weights[order[child + 1]] < weights[order[child]]:
+            child += 1
+        if weights[sinking] <= weights[order[child]]:
+            break
+        order[parent] = order[child]
+        parent = child
+    order[parent] = sinking
+
+
+@compiled
+def sort_heaviest_first(weights: FloatArray, order: Positions) -> None:
+    """Heapsort. Which of two equal weights comes first decides the draws, so no other sort will do."""
+    for parent in range(order.size // 2 - 1, -1, -1):
+        _sift(weights, order, parent, order.size)
+    for end in range(order.size - 1, 0, -1):
+        order[0], order[end] = order[end], order[0]
+        _sift(weights, order, 0, end)
+
+
+@compiled
+def weighted_without_replacement(bits: BitGenerator, out: Positions, weights: FloatArray, order: Positions) -> None:
+    """Inversion over the members that remain, in `order`, which is used up."""
+    total = 1.0
+    for i in range(out.size):
+        target, last = total * unif(bits), order.size - 1 - i
+        rank, below = 0, weights[order[0]]
+        while rank < last and below < target:
+            rank += 1
+            below += weights[order[rank]]
+        out[i] = order[rank]
+        total -= weights[out[i]]
+        for later in range(rank, last):
+            order[later] = order[later + 1]
+
+
+@compiled
+def pair_aliases(shares: FloatArray, queue: Positions, light_count: int, aliases: Positions) -> None:
+    """Walker (1977): top up each share below 1 from one above. `queue` lists the light members, then the heavy."""
+    donor = light_count
+    for turn in range(queue.size - 1):
+        if light_count == 0 or donor == queue.size:
+            return
+        light, heavy = queue[turn], queue[donor]
+        aliases[light] = heavy
+        shares[heavy] += shares[light] - 1.0
+        if shares[heavy] < 1.0:
+            donor += 1
+
+
+@compiled
+def by_aliases(bits: BitGenerator, out: Positions, shares: FloatArray, aliases: Positions) -> None:
+    for i in range(out.size):
+        cell = _position(bits, shares.size)
+        out[i] = cell if unif(bits) < shares[cell] else aliases[cell]
