@@ -62,11 +62,18 @@ def format_vector(values: ArrayLike, names: Sequence[str] | None = None, digits:
     return layout_vector(cells, names) if cells else "numeric(0)"
 
 
-def format_matrix(values: ArrayLike, column_names: Sequence[str] | None = None, digits: int = 7) -> str:
+def format_matrix(
+    values: ArrayLike,
+    column_names: Sequence[str] | None = None,
+    digits: int = 7,
+    row_names: Sequence[str] | None = None,
+) -> str:
     """A numeric matrix as R prints it, in blocks of columns when it is wider than the line."""
     matrix = np.asarray(values, dtype=float)
     labels = ["", *(f"[{row + 1},]" for row in range(len(matrix)))]
     margin = [label.rjust(len(labels[-1])) for label in labels]
+    if row_names is not None:
+        margin = [label.ljust(max(map(len, row_names))) for label in ("", *row_names)]
     blocks = [margin]
     for index, column in enumerate(matrix.T):
         cells = [f"[,{index + 1}]" if column_names is None else column_names[index], *format_numbers(column, digits)]

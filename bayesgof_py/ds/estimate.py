@@ -1,0 +1,84 @@
+"""From studies and a start g to a fitted prior, by either estimator."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayesgof_py.ds.basis import UFunction
+from bayesgof_py.ds.families import Family
+from bayesgof_py.ds.maxent import to_maxent
+from bayesgof_py.ds.model import Prior, Table, tabulate
+from bayesgof_py.ds.moments import MomentFit, fit_moments
+from bayesgof_py.ds.studies import Studies
+from bayesgof_py.rbase.checks import FloatArray
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults are R's."""
+
+    max_order: int = 8
+    criterion: str = "BIC"
+    maxent: bool = False
+    estimator: str = "mom"
+    iters: int = 200
+    grid_points: int = 1000
+    max_theta: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    prior: Prior
+    # One entry per order up to the highest tried: all the coefficients, those selected, and the criterion's gain.
+    unsmoothed: FloatArray
+    smoothed: FloatArray
+    deviance: FloatArray
+    # How the MOM-II iteration went, where it ran.
+    moments: MomentFit | None = None
+    # False when a solver failed: the MaxEnt form lacks the L2 moments, or the likelihood's maximum was not reached.
+    solved: bool = True
+
+    @property
+    def stable(self) -> bool:
+        return self.solved and (self.moments is None or self.moments.first_chaotic is None)
+
+    def as_maxent(self) -> "Estimate":
+        if self.prior.d.flat or self.prior.d.maxent:
+            return self
+        d, matched = to_maxent(self.prior.d.coefficients)
+        return replace(self, prior=replace(self.prior, d=d), solved=matched)
+
+
+def penalty(criterion: str, count: float) -> float:
+    """The price of one more term, in units of twice the log-likelihood."""
+    return math.log(count) if criterion == "BIC" else 2.0
+
+
+def smooth(coefficients: FloatArray, criterion: str, count: float) -> FloatArray:
+    """Zero the coefficients that do not pay their penalty."""
+    return np.where(coefficients**2 >= penalty(criterion, count) / count, coefficients, 0.0)
+
+
+def _by_moments(family: Family, g: tuple[float, float], studies: Studies, settings: Settings) -> Estimate:
+    fit = fit_moments(family, g, studies, settings.max_order, settings.iters)
+    gains = fit.coefficients**2 - penalty(settings.criterion, studies.count) / studies.count
+    deviance = np.maximum(np.cumsum(gains), 0)
+    smoothed = smooth(fit.coefficients, settings.criterion, studies.count)
+    prior = Prior(family.law, g)
+    if deviance.any():
+        prior = replace(prior, d=UFunction(smoothed[: np.argmax(deviance) + 1]))
+    found = Estimate(prior, fit.coefficients, smoothed, deviance, fit)
+    return found.as_maxent() if settings.maxent else found
+
+
+def estimate(family: Family, g: tuple[float, float], studies: Studies, settings: Settings) -> Estimate:
+    if settings.max_order == 0:
+        return Estimate(Prior(family.law, g), np.zeros(0), np.zeros(0), np.zeros(0))
+    return _by_moments(family, g, studies, settings)
+
+
+def tabulate_fit(family: Family, prior: Prior, studies: Studies, settings: Settings) -> Table:
+    """The fitted prior on the family's grid. Only MOM-II's density needs rescaling."""
+    theta = family.grid(prior.g, studies, settings.grid_points, settings.max_theta)
+    return tabulate(prior, theta, rescale=settings.estimator == "mom", rescale_u=family.normalise_u)

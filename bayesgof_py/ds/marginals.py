@@ -1,0 +1,34 @@
+"""The log density of y under each conjugate prior (a, b), with theta integrated out. All arguments broadcast."""
+
+import numpy as np
+from scipy import special
+
+from bayesgof_py.ds.laws import NORMAL, Values
+from bayesgof_py.rbase.checks import FloatArray
+
+
+def log_choose(n: Values, y: Values) -> FloatArray:
+    return -np.log1p(n) - special.betaln(y + 1, n - y + 1)
+
+
+def beta_binomial_kernel(a: Values, b: Values, y: Values, n: Values) -> FloatArray:
+    """The part of `beta_binomial` that depends on the prior."""
+    return special.betaln(a + y, b + (n - y)) - special.betaln(a, b)
+
+
+def beta_binomial(a: Values, b: Values, y: Values, n: Values) -> FloatArray:
+    return log_choose(n, y) + beta_binomial_kernel(a, b, y, n)
+
+
+def normal_normal(mean: Values, variance: Values, y: Values, se: Values) -> FloatArray:
+    return NORMAL.logpdf(y, mean, variance + se**2)
+
+
+def gamma_poisson(shape: Values, scale: Values, y: Values, exposure: Values) -> FloatArray:
+    odds = scale * exposure
+    ways = -np.log(y + shape) - special.betaln(shape, y + 1)
+    return ways - shape * np.log1p(odds) - y * np.log1p(1 / odds)
+
+
+def gamma_exponential(shape: Values, scale: Values, y: Values, size: Values) -> FloatArray:
+    return np.log(shape * scale) - (shape + 1) * np.log1p(scale * y)

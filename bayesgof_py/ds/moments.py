@@ -1,0 +1,133 @@
+"""R's estimator of the LP coefficients: the type-II method of moments (MOM-II), one order at a time."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayesgof_py.ds.basis import lp_basis, product_table
+from bayesgof_py.ds.families import Family
+from bayesgof_py.ds.laws import Pair
+from bayesgof_py.ds.studies import Studies, row_blocks
+from bayesgof_py.rbase.checks import FloatArray
+
+# R averages over these points. With exact integrals in their place the iteration diverges on the rat data.
+GRID = np.linspace(1 / 150, 149 / 150, 150)
+_SMALL_STEP = 6e-3
+_STEADY_STEP = 6e-6
+_DISTURBANCE = 1 + 1e-13 * np.cos(np.arange(len(GRID)) ** 2.0)
+_AGREEMENT = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class MomentFit:
+    coefficients: FloatArray
+    # The first order (from 1) whose value in R is an accident of rounding, if any.
+    first_chaotic: int | None
+    # The orders that were still moving when the iterations ran out.
+    unfinished: tuple[int, ...]
+    # The mean absolute error of the grid in integrating the studies' posteriors, which should each give 1.
+    grid_error: float
+
+
+@functools.lru_cache(maxsize=8)
+def _grid_basis(order: int) -> FloatArray:
+    return lp_basis(GRID, order) / len(GRID)
+
+
+def _posterior_moments(family: Family, g: Pair, studies: Studies, theta: FloatArray, basis: FloatArray) -> FloatArray:
+    """Each basis function's grid average under each study's conjugate posterior: one row per function."""
+    a, b = family.update(*g, studies.y[:, None], studies.size[:, None])
+    moments = np.empty((basis.shape[1], len(studies.y)))
+    for rows in row_blocks(len(studies.y), len(theta)):
+        moments[:, rows] = (family.law.density_ratio(theta, g, (a[rows], b[rows])) @ basis).T
+    return moments
+
+
+@dataclass
+class _Run:
+    coefficients: list[float]
+    unfinished: list[int]
+    met_pole: bool = False
+
+
+class _NewestCoefficient:
+    """The update of one order's coefficient t while the earlier ones stay fixed.
+
+    Each study adds (p + q t) / (r + s t) to the vector of updated coefficients, so p, q, r and s are formed once.
+    Products of basis functions are sums of basis functions, which is why moments up to twice the order suffice.
+    """
+
+    def __init__(self, moments: FloatArray, share: FloatArray, earlier: list[float], products: FloatArray) -> None:
+        order = len(earlier) + 1
+        series = np.array([1.0, *earlier])
+        table = products[1 : order + 1, : order + 1, : 2 * order + 1]
+        self.numerators = np.concatenate([series @ table[:, :-1], table[:, -1]]) @ moments[: 2 * order + 1]
+        self.r = 1 + series[1:] @ moments[1:order]
+        self.s = moments[order]
+        self.share, self.earlier = share, earlier
+
+    def free_of_poles(self) -> tuple[float, float]:
+        """The open interval of t in which every study's marginal likelihood, r + s t, is positive."""
+        if self.r.min() <= 0:
+            return 0.0, 0.0
+        ratio = self.s / self.r
+        return -1 / max(float(ratio.max()), 1e-300), 1 / max(-float(ratio.min()), 1e-300)
+
+    def iterate(self, iters: int, stop_at_pole: bool, run: _Run) -> float:
+        order = len(self.earlier) + 1
+        low, high = self.free_of_poles()
+        t, last_step, calmest = 0.0, 0.0, (math.inf, 0.0)
+        for _ in range(iters):
+            if not low < t < high:
+                run.met_pole = True
+                if stop_at_pole:
+                    return calmest[1]
+            sums = self.numerators.dot(self.share / (self.r + t * self.s)).tolist()
+            updated = [sums[j] + t * sums[order + j] for j in range(order)]
+            # R measures the step in all coefficients, but moves only the newest.
+            step = math.dist(updated, [*self.earlier, t])
+            if step < calmest[0]:
+                calmest = (step, t)
+            t = updated[-1]
+            if step < _SMALL_STEP or abs(step - last_step) < _STEADY_STEP:
+                break
+            last_step = step
+        else:
+            run.unfinished.append(order)
+        return calmest[1] if stop_at_pole and not low < t < high else t
+
+
+def _run(moments: FloatArray, share: FloatArray, iters: int, settled: list[float] | None = None) -> _Run:
+    """R's iteration; or, after the `settled` orders, one that stops short of each order's first pole."""
+    max_order = len(moments) // 2
+    run = _Run(list(settled or ()), [])
+    with np.errstate(all="ignore"):  # a pole may be hit exactly
+        while len(run.coefficients) < max_order:
+            newest = _NewestCoefficient(moments, share, run.coefficients, product_table(max_order))
+            run.coefficients.append(newest.iterate(iters, settled is not None, run))
+    return run
+
+
+def fit_moments(family: Family, g: Pair, studies: Studies, max_order: int, iters: int) -> MomentFit:
+    """R's coefficients where rounding does not decide them, and stable ones from the first order where it does."""
+    studies = studies.pooled()
+    share = studies.weight / studies.count
+    theta, basis = family.law.ppf(GRID, *g), _grid_basis(2 * max_order)
+    moments = _posterior_moments(family, g, studies, theta, basis)
+    grid_error = float(share @ np.abs(moments[0] - 1))
+    run, first_chaotic = _run(moments, share, iters), None
+    if run.met_pole:
+        twin = _run(_posterior_moments(family, g, studies, theta, basis * _DISTURBANCE[:, None]), share, iters)
+        agree = [abs(one - other) <= _AGREEMENT for one, other in zip(run.coefficients, twin.coefficients, strict=True)]
+        if not all(agree):
+            first_chaotic = agree.index(False) + 1
+            run = _run(moments, share, iters, settled=run.coefficients[: first_chaotic - 1])
+    return MomentFit(np.array(run.coefficients), first_chaotic, tuple(run.unfinished), grid_error)
+
+
+def posterior_scores(coefficients: FloatArray, weights: FloatArray, basis: FloatArray) -> FloatArray:
+    """One whole MOM-II update in its defining form: a column of updated coefficients for each column of weights."""
+    tilted = weights * (1 + basis @ coefficients)[:, None]
+    return basis.T @ tilted / (len(basis) + basis @ coefficients @ weights)

@@ -1,0 +1,1 @@
+"""Marginal maximum likelihood for the conjugate prior g, one module per likelihood."""

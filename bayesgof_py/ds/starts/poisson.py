@@ -1,0 +1,75 @@
+"""The gamma prior for Poisson counts."""
+
+import numpy as np
+from scipy import special
+
+from bayesgof_py.ds import marginals
+from bayesgof_py.ds.laws import Pair, Values
+from bayesgof_py.ds.starts.search import NoMaximumError, Start, maximise
+from bayesgof_py.ds.studies import Studies
+from bayesgof_py.rbase import optim
+from bayesgof_py.rbase.checks import FloatArray
+
+_LOG_SMALLEST_FLOAT = -745.0
+
+
+class GammaPoissonLikelihood:
+    def __init__(self, studies: Studies) -> None:
+        rows = studies.pooled()
+        self.y, self.exposure, self.weight = rows.y, rows.size, rows.weight
+        self.rate = float(self.weight @ self.y / (self.weight @ self.exposure))
+
+    def loglik(self, shape: Values, scale: Values) -> Values:
+        return marginals.gamma_poisson(shape, scale, self.y, self.exposure) @ self.weight
+
+    def loss(self, points: FloatArray) -> FloatArray:
+        """Minus the log-likelihood at each row (shape, rate); NaN outside the parameter space."""
+        inside = np.where(points > 0, points, np.nan)
+        return -self.loglik(inside[:, :1], 1 / inside[:, 1:])
+
+    def limit(self) -> float:
+        """The log-likelihood when all studies share one rate."""
+        expected = self.rate * self.exposure
+        return float(self.weight @ (special.xlogy(self.y, expected) - expected - special.gammaln(self.y + 1)))
+
+    def follow_r(self, shape_and_rate: FloatArray) -> Start | None:
+        """Where R's simplex stops, or None where R stops with an error."""
+        # R multiplies probabilities before it takes logs, so it cannot start where one underflows.
+        shape, rate = shape_and_rate
+        if marginals.gamma_poisson(shape, 1 / rate, self.y, self.exposure).min() < _LOG_SMALLEST_FLOAT:
+            return None
+        found = optim.nelder_mead(self.loss, shape_and_rate)
+        # R goes on to take a Hessian, whose stencil must stay inside the parameter space.
+        if found.point.min() <= 2 * optim.DIFFERENCE_STEP:
+            return None
+        return Start((float(found.point[0]), float(1 / found.point[1])), -found.value)
+
+    def maximum(self) -> Start:
+        """The true maximum, or the approach to a point mass where there is none."""
+        if not self.y.any():
+            raise NoMaximumError("every count is zero, so no finite maximum exists")
+        return maximise(
+            self.loglik, lambda shift, log_shape: (np.exp(log_shape), self.rate * np.exp(shift - log_shape))
+        )
+
+
+def refit(studies: Studies, previous: Pair) -> Pair | None:
+    """The prior that R's bootstrap fits to simulated counts, or None where it draws again."""
+    likelihood = GammaPoissonLikelihood(studies)
+    if not likelihood.y.any():
+        return None
+    # R starts from the fit's (shape, scale), though its search reads the pair as (shape, rate).
+    found = likelihood.follow_r(np.array(previous, dtype=float))
+    if found is None and _r_fails_throughout(likelihood, previous):
+        found = likelihood.maximum()
+    return None if found is None else found.g
+
+
+def _r_fails_throughout(likelihood: GammaPoissonLikelihood, previous: Pair) -> bool:
+    """Whether the scale of the counts would defeat R on nearly every draw, so that drawing again is no cure."""
+    shape, scale = previous
+    typical = np.full(1, np.ceil(shape * scale * likelihood.exposure.max()))
+    underflows = (
+        marginals.gamma_poisson(shape, 1 / scale, typical, likelihood.exposure.max())[0] < _LOG_SMALLEST_FLOAT / 2
+    )
+    return bool(underflows or min(shape, 1 / scale) <= 2 * optim.DIFFERENCE_STEP)

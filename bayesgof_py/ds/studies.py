@@ -1,0 +1,54 @@
+"""The data of an analysis, whatever its family."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesgof_py.rbase.checks import FloatArray
+
+_CELLS_PER_BLOCK = 1 << 16  # small enough for the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Studies:
+    """One entry per row.
+
+    `size` is the number of trials (Binomial), the standard error (Normal), the exposure (Poisson) or 1 (Exponential).
+    `weight` is the number of studies that the row stands for.
+    """
+
+    y: FloatArray
+    size: FloatArray
+    weight: FloatArray
+
+    @classmethod
+    def of(cls, y: FloatArray, size: FloatArray | None = None, weight: FloatArray | None = None) -> "Studies":
+        return cls(y, np.ones(len(y)) if size is None else size, np.ones(len(y)) if weight is None else weight)
+
+    @property
+    def count(self) -> float:
+        return float(self.weight.sum())
+
+    def distinct(self) -> tuple["Studies", NDArray[np.intp]]:
+        """Each (y, size) once with its total weight, and where each of our rows went."""
+        pairs, position = np.unique(self.y + 1j * self.size, return_inverse=True)
+        return Studies(pairs.real.copy(), pairs.imag.copy(), np.bincount(position, self.weight)), position
+
+    def pooled(self) -> "Studies":
+        """The distinct rows that carry weight: all that a likelihood needs."""
+        rows = self.distinct()[0]
+        kept = rows.weight > 0
+        return rows if kept.all() else Studies(rows.y[kept], rows.size[kept], rows.weight[kept])
+
+    def expanded(self) -> "Studies":
+        """One row for each study."""
+        repeats = self.weight.astype(np.intp)
+        return Studies.of(np.repeat(self.y, repeats), np.repeat(self.size, repeats))
+
+
+def row_blocks(rows: int, columns: int) -> Iterator[slice]:
+    """Slices that cut a rows-by-columns computation into pieces of bounded memory."""
+    step = max(1, _CELLS_PER_BLOCK // columns)
+    return (slice(start, start + step) for start in range(0, rows, step))
