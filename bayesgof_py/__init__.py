@@ -1,6 +1,112 @@
 """R's BayesGOF in Python: empirical Bayes by goodness of fit."""
 
+from bayesgof_py.api.distribution import DSDistribution
+from bayesgof_py.api.finite import DS_Finite_Bayes
+from bayesgof_py.api.fit import DSPrior
+from bayesgof_py.api.helpers import EXP_score, Local_Mode, LP_smooth, Reduce_LP_coef_univ, gLP_basis, weight_fun_univ
+from bayesgof_py.api.macro import DS_macro_inf, DS_macro_inf_bbu, DS_macro_inf_nnu, DS_macro_inf_pge, DS_macro_inf_pgu
+from bayesgof_py.api.methods import (
+    plot,
+    plot_DS_FB_obj,
+    plot_DS_GF,
+    plot_DS_GF_macro_mean,
+    plot_DS_GF_macro_mode,
+    plot_DS_GF_micro,
+    print_DS_FB_obj,
+    print_DS_GF,
+    print_DS_GF_macro_mean,
+    print_DS_GF_macro_mode,
+    print_DS_GF_micro,
+)
+from bayesgof_py.api.micro import (
+    DS_micro_inf,
+    DS_micro_inf_bbu,
+    DS_micro_inf_nnu,
+    DS_micro_inf_pge,
+    DS_micro_inf_pgu,
+    DS_posterior_reduce,
+)
+from bayesgof_py.api.prior import (
+    DS_entropy,
+    DS_prior,
+    DS_prior_bbu,
+    DS_prior_nnu,
+    DS_prior_pgu,
+    maxent_LP_par,
+    maxent_obj_convert,
+)
+from bayesgof_py.api.results import (
+    BetaBinomialFit,
+    Entropy,
+    FiniteBayes,
+    MacroMean,
+    MacroMode,
+    MicroInference,
+    NormalFit,
+    PredictiveDraws,
+)
+from bayesgof_py.api.samplers import DS_sampler, DS_sampler_post, rPPD_ds
+from bayesgof_py.api.starts import gMLE_bb, gMLE_eg, gMLE_nn, gMLE_pg
 from bayesgof_py.io import data
 from bayesgof_py.rbase import AccuracyWarning, ConvergenceWarning, r_quirks, set_seed
 
-__all__ = ["AccuracyWarning", "ConvergenceWarning", "data", "r_quirks", "set_seed"]
+__all__ = [
+    "AccuracyWarning",
+    "BetaBinomialFit",
+    "ConvergenceWarning",
+    "DSDistribution",
+    "DSPrior",
+    "DS_Finite_Bayes",
+    "DS_entropy",
+    "DS_macro_inf",
+    "DS_macro_inf_bbu",
+    "DS_macro_inf_nnu",
+    "DS_macro_inf_pge",
+    "DS_macro_inf_pgu",
+    "DS_micro_inf",
+    "DS_micro_inf_bbu",
+    "DS_micro_inf_nnu",
+    "DS_micro_inf_pge",
+    "DS_micro_inf_pgu",
+    "DS_posterior_reduce",
+    "DS_prior",
+    "DS_prior_bbu",
+    "DS_prior_nnu",
+    "DS_prior_pgu",
+    "DS_sampler",
+    "DS_sampler_post",
+    "EXP_score",
+    "Entropy",
+    "FiniteBayes",
+    "LP_smooth",
+    "Local_Mode",
+    "MacroMean",
+    "MacroMode",
+    "MicroInference",
+    "NormalFit",
+    "PredictiveDraws",
+    "Reduce_LP_coef_univ",
+    "data",
+    "gLP_basis",
+    "gMLE_bb",
+    "gMLE_eg",
+    "gMLE_nn",
+    "gMLE_pg",
+    "maxent_LP_par",
+    "maxent_obj_convert",
+    "plot",
+    "plot_DS_FB_obj",
+    "plot_DS_GF",
+    "plot_DS_GF_macro_mean",
+    "plot_DS_GF_macro_mode",
+    "plot_DS_GF_micro",
+    "print_DS_FB_obj",
+    "print_DS_GF",
+    "print_DS_GF_macro_mean",
+    "print_DS_GF_macro_mode",
+    "print_DS_GF_micro",
+    "rPPD_ds",
+    "r_quirks",
+    "set_seed",
+    "weight_fun_univ",
+]

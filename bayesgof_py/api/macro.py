@@ -1,0 +1,196 @@
+"""Macroinference: the mean or the modes of the prior, with bootstrap standard errors."""
+
+from dataclasses import replace
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayesgof_py.api import inputs
+from bayesgof_py.api.fit import DSPrior, as_fit
+from bayesgof_py.api.inputs import REQUIRED
+from bayesgof_py.api.micro import given_exposure
+from bayesgof_py.api.resampling import as_replicates, refit_plan, report
+from bayesgof_py.api.results import MacroMean, MacroMode
+from bayesgof_py.api.samplers import PRED_TYPES, predictive, simulated_studies
+from bayesgof_py.ds import families
+from bayesgof_py.ds.bootstrap import Plan, run_bootstrap
+from bayesgof_py.ds.macro import MeanStatistic, ModesStatistic, grid_mean
+from bayesgof_py.ds.model import modes, strict_modes
+from bayesgof_py.ds.posterior import MEAN_TOLERANCE
+from bayesgof_py.rbase import checks
+from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.conditions import AccuracyWarning, warn
+from bayesgof_py.rbase.quirks import quirks_enabled
+from bayesgof_py.rbase.random import Rng
+
+
+class RunOptions(TypedDict, total=False):
+    """As in `DS_macro_inf`."""
+
+    rng: Rng
+    workers: Any
+    progress: bool
+
+
+def _plan(fit: DSPrior, method: str, exposure: FloatArray | None, pred_type: str | None) -> Plan:
+    studies, d = simulated_studies(fit, exposure), fit._model.d
+    kind = "prior" if pred_type is None else checks.match_arg(pred_type, PRED_TYPES, "pred_type")
+    # R counts the MaxEnt constant as a further order, except for the modes of a Normal fit.
+    order = d.order if fit._family is families.NORMAL and method == "mode" else len(d.coefficients)
+    source = predictive(fit, studies, kind, exposure is not None and quirks_enabled())
+    return replace(
+        refit_plan(fit, source, 0 if d.flat else order, "l2_limit"),
+        fit_to_ratios=exposure is not None,
+        discarded=predictive(fit, studies, "posterior", exposure is not None) if pred_type is None else None,
+    )
+
+
+def _model_mean(fit: DSPrior) -> float:
+    accurate = float(fit.prior.mean())
+    if fit._model.d.flat or not fit._follows_r:
+        return accurate
+    mean = grid_mean(fit._model, fit._table)
+    if abs(mean - accurate) > MEAN_TOLERANCE * fit.prior.std():
+        warn(f"R's grid puts the prior's mean at {mean:.4g}; fit.prior.mean() gives {accurate:.4g}.", AccuracyWarning)
+    return mean
+
+
+def _model_modes(fit: DSPrior) -> FloatArray:
+    theta, density = fit._table.theta, fit._table.density
+    if quirks_enabled():
+        found = strict_modes(theta, density)
+    elif fit._model.d.flat and fit._family is families.NORMAL:
+        return np.array(fit._model.g[:1])
+    else:
+        found = modes(theta, density)
+    # R drops a Poisson prior's mode at the first grid point, even when it is the only one.
+    if fit._family is families.POISSON and fit._follows_r and (len(found) > 1 or quirks_enabled()):
+        return found[found != theta[0]]
+    return found
+
+
+def _spread(values: FloatArray) -> Any:
+    return values.std(axis=0, ddof=1) if len(values) > 1 else np.full(values.shape[1:], np.nan)
+
+
+def _macro(
+    fit: DSPrior,
+    num_modes: Any,
+    method: Any,
+    iters: Any,
+    exposure: Any,
+    pred_type: str | None,
+    rng: Rng = None,
+    workers: Any = None,
+    progress: bool = True,
+) -> MacroMean | MacroMode:
+    wanted = checks.as_count(num_modes, "num_modes", minimum=1, maximum=inputs.MAX_ORDER)
+    method, count = checks.match_arg(method, ("mean", "mode"), "method"), as_replicates(iters)
+    plan = _plan(fit, method, given_exposure(fit, exposure), pred_type)
+    if method == "mean":
+        means = run_bootstrap(plan, MeanStatistic(fit._follows_r), count, rng, workers, progress)
+        values = np.array(means.values)
+        return MacroMean(
+            _model_mean(fit), values, float(_spread(values)), prior_fit=fit.prior_fit.copy(), **report(means)
+        )
+    d, model_modes = fit._model.d, _model_modes(fit)
+    flat_rule = "shared" if d.flat or not fit._follows_r else "highest" if d.maxent else "strict"
+    outcome = run_bootstrap(plan, ModesStatistic(wanted, flat_rule), count, rng, workers, progress)
+    if len(model_modes) != wanted:
+        warn(
+            f"num_modes is {wanted}, but the fitted prior has {len(model_modes)}, so mode_sd may belong to other "
+            f"modes than model_modes; pass num_modes={len(model_modes)}.",
+            AccuracyWarning,
+        )
+    values = np.array(outcome.values)
+    return MacroMode(model_modes, values, _spread(values), prior_fit=fit.prior_fit.copy(), **report(outcome))
+
+
+def DS_macro_inf(
+    DS_GF_obj: DSPrior,
+    num_modes: int = 1,
+    method: str = "mean",
+    iters: int = 25,
+    exposure: ArrayLike | None = None,
+    *,
+    rng: Rng = None,
+    workers: Any = None,
+    progress: bool = True,
+) -> MacroMean | MacroMode:
+    """The mean or the modes of a fitted prior, with standard errors by the smooth bootstrap. R: `DS.macro.inf`.
+
+    After `set_seed` it simulates R's data sets. It raises `RuntimeError` if 1000 in a row are rejected.
+
+    Parameters
+    ----------
+    DS_GF_obj : DSPrior
+    num_modes : int
+        For "mode": a replicate with another number of modes is drawn again.
+    method : {"mean", "mode"}
+    iters : int
+        The number of replicates, at most 100,000. With 1 the standard error is NaN.
+    exposure : array_like, shape (k,), optional
+        For a Poisson fit that was made without one.
+    rng : int or numpy.random.Generator, optional
+        Another source than the stream that `set_seed` controls.
+    workers : int or executor, optional
+        A number of processes, or anything with `submit`, such as a Dask client. With `rng` or `workers` each
+        replicate has its own stream: the result depends on the seed alone, and is not R's.
+    progress : bool
+        Show a bar, on a terminal or in a notebook, once the work passes two seconds.
+    """
+    return _macro(as_fit(DS_GF_obj), num_modes, method, iters, exposure, "prior", rng, workers, progress)
+
+
+def DS_macro_inf_bbu(
+    DS_GF_obj: DSPrior,
+    num_modes: int = 1,
+    iters: int = 25,
+    method: str = "mean",
+    pred_type: str | None = None,
+    **options: Unpack[RunOptions],
+) -> MacroMean | MacroMode:
+    """`DS_macro_inf` for a Binomial fit. R: `DS.macro.inf.bbu`.
+
+    `pred_type` is that of `rPPD_ds`. Left out, it does as R does: it draws both kinds of data and uses "prior".
+    """
+    return _macro(as_fit(DS_GF_obj, family=families.BINOMIAL), num_modes, method, iters, None, pred_type, **options)
+
+
+def DS_macro_inf_nnu(
+    DS_GF_obj: DSPrior,
+    num_modes: int = 1,
+    iters: int = 25,
+    method: str = "mean",
+    pred_type: str | None = None,
+    **options: Unpack[RunOptions],
+) -> MacroMean | MacroMode:
+    """`DS_macro_inf_bbu` for a Normal fit. R: `DS.macro.inf.nnu`."""
+    return _macro(as_fit(DS_GF_obj, family=families.NORMAL), num_modes, method, iters, None, pred_type, **options)
+
+
+def DS_macro_inf_pgu(
+    DS_GF_obj: DSPrior,
+    num_modes: int = 1,
+    iters: int = 25,
+    method: str = "mean",
+    pred_type: str | None = None,
+    **options: Unpack[RunOptions],
+) -> MacroMean | MacroMode:
+    """`DS_macro_inf_bbu` for a Poisson fit. R: `DS.macro.inf.pgu`."""
+    return _macro(as_fit(DS_GF_obj, family=families.POISSON), num_modes, method, iters, None, pred_type, **options)
+
+
+def DS_macro_inf_pge(
+    DS_GF_obj: DSPrior,
+    num_modes: int = 1,
+    exposure: ArrayLike = REQUIRED,
+    iters: int = 25,
+    method: str = "mean",
+    pred_type: str | None = None,
+    **options: Unpack[RunOptions],
+) -> MacroMean | MacroMode:
+    """`DS_macro_inf_bbu` for a Poisson fit with exposures. R: `DS.macro.inf.pge`."""
+    inputs.require_given("DS_macro_inf_pge", exposure=exposure)
+    return _macro(as_fit(DS_GF_obj, family=families.POISSON), num_modes, method, iters, exposure, pred_type, **options)

@@ -1,0 +1,46 @@
+"""What the bootstrap functions share: how a fit is refitted, and what the caller is told."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bayesgof_py.api.fit import DSPrior
+from bayesgof_py.ds.bootstrap import Outcome, Plan
+from bayesgof_py.ds.estimate import Settings
+from bayesgof_py.ds.sampling import Predictive
+from bayesgof_py.rbase import checks
+from bayesgof_py.rbase.conditions import ConvergenceWarning, warn
+
+MAX_REPLICATES = 100_000
+_NORM_ALLOWANCE = 1.1
+
+
+def as_replicates(iters: Any) -> int:
+    return checks.as_count(iters, "iters", minimum=1, maximum=MAX_REPLICATES)
+
+
+def refit_plan(fit: DSPrior, source: Predictive, order: int, limited: str) -> Plan:
+    """Refit up to `order` as R does, whatever the fit's own options were: by BIC, on 1000 points.
+
+    `limited` names the Plan's limit on a MaxEnt replicate. A likelihood fit is refitted as it was fitted.
+    """
+    maxent = fit._model.d.maxent
+    if fit.estimator == "ml":
+        return Plan(source, Settings(len(fit.dev_df) if fit.sm_crit else 0, fit.sm_crit or "BIC", maxent, "ml"))
+    plan = Plan(source, Settings(order), convert=maxent)
+    if not maxent or fit.LP_max_smt is None:
+        return plan
+    limit: dict[str, Any] = {limited: _NORM_ALLOWANCE * float(np.linalg.norm(fit.LP_max_smt[: fit.m_val]))}
+    return replace(plan, **limit)
+
+
+def report(outcome: Outcome[Any]) -> dict[str, int]:
+    """The counts that every bootstrap result carries. Unstable fits are warned of once."""
+    if outcome.unstable:
+        warn(
+            f"{outcome.unstable:,} of {len(outcome.values):,} bootstrap fits are unstable: rounding decides R's values "
+            'for them, so R may differ from the first one on. DS_prior(..., estimator="ml") has no such trouble.',
+            ConvergenceWarning,
+        )
+    return {"rejected": outcome.rejections.total(), "unstable": outcome.unstable}

@@ -1,0 +1,214 @@
+"""The results of the R-named functions, other than the fit itself."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from bayesgof_py.api import plots
+from bayesgof_py.api.plots import Labels
+from bayesgof_py.rbase.checks import FloatArray, match_arg
+from bayesgof_py.rbase.named import NamedVector
+from bayesgof_py.rbase.printing import format_matrix, format_number
+from bayesgof_py.rbase.result import RList, format_list
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SUMMARY_NAMES = ("PEB_MN", "DS_MN", "PEB_MD", "DS_MD")
+EXACT_NAMES = ("PEB_median", "DS_median", "DS_sd", "DS_lower", "DS_upper")
+
+
+def frame(columns: dict[str, Any]) -> pd.DataFrame:
+    """A float DataFrame that shares no memory with the columns. One block is several times quicker to build."""
+    return pd.DataFrame(np.array(list(columns.values()), dtype=float).T, columns=list(columns), copy=False)
+
+
+def _lines(values: dict[str, float], advice: str) -> str:
+    shown = [f"\t{label} = {format_number(round(value, 4))}" for label, value in values.items()]
+    return "\n".join([*shown, advice])
+
+
+def _one_sd_table(centres: FloatArray, sds: FloatArray, name: str) -> str:
+    """R pairs the centres with the standard deviations in order, and prints NA when these run out."""
+    sds = np.append(sds, np.full(len(centres), np.nan))[: len(centres)]
+    table = np.column_stack([centres - sds, centres, centres + sds]).round(4)
+    return format_matrix(table, ["1SD Lower Limit", name, "1SD Upper Limit"])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BetaBinomialFit(RList):
+    """From `gMLE_bb`. `hessian` is that of minus the log-likelihood; `initial` is where the search began."""
+
+    r_fields = ("estimate", "convergence", "loglik", "initial", "hessian")
+
+    estimate: NamedVector
+    convergence: int
+    loglik: float
+    initial: NamedVector
+    hessian: FloatArray
+
+    def __str__(self) -> str:
+        above = super().__str__().partition("$hessian")[0]
+        return f"{above}$hessian\n{format_matrix(self.hessian, self.estimate.names, row_names=self.estimate.names)}\n"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NormalFit(RList):
+    """From `gMLE_nn`. `estimate` is (mu_hat, tau_sq). A fixed-effect fit has `mu_hat` alone."""
+
+    r_fields = ("tau.sq", "mu.hat", "estimate", "method")
+
+    mu_hat: float
+    tau_sq: float | None = None
+    estimate: NamedVector | None = None
+    method: str | None = None
+
+    def __str__(self) -> str:
+        # R's mu.hat is a 1 x 1 matrix.
+        return format_list(dict(self.items()) | {"mu.hat": np.array([[self.mu_hat]])})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Entropy(RList):
+    """From `DS_entropy`. `qLP` is the sum of squared L2 coefficients, and absent from a MaxEnt fit."""
+
+    r_fields = ("qLP", "ent")
+
+    ent: float
+    qLP: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MicroInference(RList):
+    """One study's posterior, under the conjugate prior (PEB) and the DS prior.
+
+    `exact=True` adds the medians, `DS_sd`, and the equal-tailed `interval` at the probability `cred_interval`.
+    """
+
+    r_class = "DS_GF_micro"
+    r_fields = ("PEB.mode", "PEB.mean", "post.fit", "DS.mean", "DS.mode", "post.vec", "study")
+
+    PEB_mode: float
+    PEB_mean: float
+    post_fit: pd.DataFrame
+    DS_mean: float
+    DS_mode: float
+    post_vec: NamedVector
+    study: FloatArray | float
+    PEB_median: float | None = None
+    DS_median: float | None = None
+    DS_sd: float | None = None
+    interval: FloatArray | None = None
+    cred_interval: float | None = None
+
+    def __str__(self) -> str:
+        values: dict[str, Any] = {"Posterior Mean": self.DS_mean, "Posterior Mode": self.DS_mode}
+        if self.interval is not None and self.cred_interval is not None:
+            values |= {"Posterior Median": self.DS_median, "Posterior SD": self.DS_sd}
+            for side, end in zip(("Lower", "Upper"), self.interval, strict=True):
+                values[f"{side} Bound {100 * self.cred_interval:g}% Credible Interval"] = end
+        return _lines(values, "Use plot(x) to generate posterior plot")
+
+    def plot(self, *, ax: "Axes | None" = None, **labels: Unpack[Labels]) -> "Axes":
+        """The DS and conjugate posterior densities."""
+        return plots.densities(self.post_fit, "posterior", ax, labels)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BootstrapResult(RList):
+    """`rejected` counts the simulated data sets that were drawn again, and `unstable` the kept fits that are chaotic.
+
+    Both are None in a result made by R.
+    """
+
+    prior_fit: pd.DataFrame
+    rejected: int | None = None
+    unstable: int | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MacroMean(BootstrapResult):
+    """The prior's mean, its bootstrap values and their standard deviation."""
+
+    r_class = "DS_GF_macro_mean"
+    r_fields = ("model.mean", "boot.mean", "mean.sd", "prior.fit")
+
+    model_mean: float
+    boot_mean: FloatArray
+    mean_sd: float
+
+    def __str__(self) -> str:
+        return _one_sd_table(np.array([self.model_mean]), np.array([self.mean_sd]), "Mean")
+
+    def plot(self, *, ax: "Axes | None" = None, **labels: Unpack[Labels]) -> "Axes":
+        """The prior density, with its mean and one standard error each way."""
+        return plots.macro(self.prior_fit, np.array([self.model_mean]), np.array([self.mean_sd]), "Mean", ax, labels)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MacroMode(BootstrapResult):
+    """The prior's modes, their bootstrap values (a row per replicate) and standard deviations."""
+
+    r_class = "DS_GF_macro_mode"
+    r_fields = ("model.modes", "boot.modes", "mode.sd", "prior.fit")
+
+    model_modes: FloatArray
+    boot_modes: FloatArray
+    mode_sd: FloatArray
+
+    def __str__(self) -> str:
+        return _one_sd_table(self.model_modes, self.mode_sd, "Mode")
+
+    def plot(self, *, ax: "Axes | None" = None, **labels: Unpack[Labels]) -> "Axes":
+        """The prior density, with each mode and one standard error each way."""
+        return plots.macro(self.prior_fit, self.model_modes, self.mode_sd, "Mode", ax, labels)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FiniteBayes(BootstrapResult):
+    """One study's posterior averaged over bootstrap fits, with its credible `interval`."""
+
+    r_class = "DS_FB_obj"
+    r_fields = ("study", "prior.fit", "post.fit", "post.vec", "interval")
+
+    study: FloatArray | float
+    post_fit: pd.DataFrame
+    post_vec: NamedVector
+    interval: FloatArray
+
+    def __str__(self) -> str:
+        values = {
+            "Posterior Mean": self.post_vec[1],
+            "Posterior Mode": self.post_vec[3],
+            "Lower Bound Credible Interval": self.interval[0],
+            "Upper Bound Credible Interval": self.interval[1],
+        }
+        return _lines(values, "Use plot(x) to generate finite Bayes plot")
+
+    def plot(self, plot_type: str = "posterior", *, ax: "Axes | None" = None, **labels: Unpack[Labels]) -> "Axes":
+        """The "posterior" or "prior" densities: conjugate, DS and finite Bayes."""
+        kind = match_arg(plot_type, ("posterior", "prior"), "plot_type")
+        return plots.densities(self.post_fit if kind == "posterior" else self.prior_fit, kind, ax, labels)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PredictiveDraws(RList):
+    """From `rPPD_ds`: a simulated data set in each row of `y_matrix`, and the first as input for a new fit."""
+
+    r_fields = ("obs.data", "y.matrix", "n.vec", "pred.type", "exposure", "first.set", "se.vec", "bin")
+
+    obs_data: pd.DataFrame | FloatArray
+    y_matrix: FloatArray
+    pred_type: str
+    first_set: pd.DataFrame | FloatArray
+    n_vec: FloatArray | None = None
+    exposure: FloatArray | None = None
+    se_vec: FloatArray | None = None
+    bin: float | None = None
+
+    def plot(self, *, ax: "Axes | None" = None, **labels: Unpack[Labels]) -> "Axes":
+        """The distribution of y in the simulated data sets, beside the observed one."""
+        observed = self.obs_data.iloc[:, 0].to_numpy() if isinstance(self.obs_data, pd.DataFrame) else self.obs_data
+        return plots.predictive_check(observed, self.y_matrix, self.pred_type, ax, labels)
