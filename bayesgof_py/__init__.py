@@ -47,7 +47,7 @@ from bayesgof_py.api.results import (
 )
 from bayesgof_py.api.samplers import DS_sampler, DS_sampler_post, rPPD_ds
 from bayesgof_py.api.starts import gMLE_bb, gMLE_eg, gMLE_nn, gMLE_pg
-from bayesgof_py.io import data
+from bayesgof_py.io import data, load, readRDS, saveRDS
 from bayesgof_py.rbase import AccuracyWarning, ConvergenceWarning, r_quirks, set_seed
 
 __all__ = [
@@ -92,6 +92,7 @@ __all__ = [
     "gMLE_eg",
     "gMLE_nn",
     "gMLE_pg",
+    "load",
     "maxent_LP_par",
     "maxent_obj_convert",
     "plot",
@@ -107,6 +108,8 @@ __all__ = [
     "print_DS_GF_micro",
     "rPPD_ds",
     "r_quirks",
+    "readRDS",
+    "saveRDS",
     "set_seed",
     "weight_fun_univ",
 ]

@@ -14,6 +14,8 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
+from bayesgof_py.cli.fit import fit
+
 REFUSED, INTERNAL_ERROR, INTERRUPTED = 1, 70, 130
 DEBUG_VARIABLE = "BAYESGOF_DEBUG"
 
@@ -102,4 +104,4 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     sys.exit(status)
 
 
-# Subcommands: app.command()(function)
+app.command()(fit)

@@ -15,7 +15,7 @@ import pandas as pd
 
 from bayesgof_py.io import rfile
 from bayesgof_py.io.files import read_bytes, replacing
-from bayesgof_py.io.from_r import plain_value
+from bayesgof_py.io.from_r import python_value
 
 SHIPPED = ("AutoIns", "CorbBfly", "rat", "ship")
 NAMES = (
@@ -73,7 +73,7 @@ def data(name: str) -> Any:
     objects = rfile.parse(content, source)
     if not isinstance(objects, dict) or name not in objects:
         raise ValueError(f"{source}: holds no object named {name}; replace it with BayesGOF's own file.")
-    value = plain_value(objects[name])
+    value = python_value(objects[name], str(source))
     return value.reset_index(drop=True) if isinstance(value, pd.DataFrame) else np.array(value, dtype=float)
 
 
