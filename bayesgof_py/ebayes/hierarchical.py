@@ -11,6 +11,7 @@ from bayesgof_py.ebayes.mcmc.chains import Model, sample
 from bayesgof_py.ebayes.mcmc.posterior import Posterior
 
 MIN_GROUPS = 4
+MAX_SPREAD = 1e50  # in units of the noise; squares of more would overflow
 
 
 def hierarchical_normal(
@@ -58,9 +59,9 @@ def hierarchical_normal(
     firsts = values[np.unique(data.codes, return_index=True)[1]]
     deviations = values - firsts[data.codes]  # exactly zero in a constant group, which its mean might not give
     unit = np.abs(deviations).max()
-    if unit == 0:
+    if unit <= np.ptp(firsts) / MAX_SPREAD:
         raise ValueError(
-            "groups: no group has two different values, so the noise cannot be told from the groups' spread; pass "
+            "groups: the values do not vary within any group, so the noise cannot be estimated; pass "
             "the raw observations, or give means and standard errors to robustified_posterior."
         )
     shifts = np.bincount(data.codes, deviations / unit) / sizes

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from bayesgof_py.ebayes.marginal import warn_rows
 from bayesgof_py.ebayes.mcmc.chains import Model, sample
 from bayesgof_py.ebayes.mcmc.posterior import Posterior
 from bayesgof_py.ebayes.measurements import as_measurements
-from bayesgof_py.rbase.checks import as_flag, as_positive, match_arg
+from bayesgof_py.rbase.checks import FloatArray, as_flag, as_positive, match_arg
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
 
 # In the order of the sweeps' codes for the priors.
@@ -19,6 +20,23 @@ HYPERPARAMETERS = {
 }
 MAX_SD_IN_ERRORS = 50
 MAX_SD_IN_VALUES = 5
+
+
+def _hyperprior_bound(max_sd: Any, values: FloatArray, errors: FloatArray, unit: float) -> float:
+    """`max_sd` in the standard units of `values` and `errors`."""
+    if max_sd is None:
+        return float(max(MAX_SD_IN_ERRORS, MAX_SD_IN_VALUES * np.abs(values).max()))
+    bound = as_positive(max_sd, "max_sd") / unit
+    if not 1e-6 <= bound <= 1e30:
+        raise ValueError(f"max_sd: is {max_sd} where the median se is {unit:g}; pass it in the units of y.")
+    spread = np.sqrt(np.mean(values**2 - errors**2).clip(0))
+    if spread > bound:
+        warn(
+            f"max_sd: is {max_sd}, but the effects spread by about {spread * unit:.3g}, so they will be shrunk too "
+            "far; raise it.",
+            AccuracyWarning,
+        )
+    return bound
 
 
 def robustified_posterior(
@@ -87,19 +105,14 @@ def robustified_posterior(
     robust = as_flag(robust, "robust")
     unit = float(np.median(errors))
     values, errors = values / unit, errors / unit
-    if max_sd is None:
-        bound = max(MAX_SD_IN_ERRORS, MAX_SD_IN_VALUES * np.abs(values).max())
-    else:
-        bound = as_positive(max_sd, "max_sd") / unit
-        if not 1e-6 <= bound <= 1e30:
-            raise ValueError(f"max_sd: is {max_sd} where the median se is {unit:g}; pass it in the units of y.")
-        spread = np.sqrt(np.mean(values**2 - errors**2).clip(0))
-        if spread > bound:
-            warn(
-                f"max_sd: is {max_sd}, but the effects spread by about {spread * unit:.3g}, so they will be shrunk too "
-                "far; raise it.",
-                AccuracyWarning,
-            )
+    bound = _hyperprior_bound(max_sd, values, errors, unit)
+    if robust:
+        # Neighbouring quantiles are at least √(2π) / (p + 1) apart.
+        warn_rows(
+            errors * np.sqrt(2 * np.pi) / (values.size + 1) > 1,
+            "se is so large that the effect moves in steps wider than the median se, which distorts the fitted prior",
+            "use robust=False, or leave such rows out",
+        )
 
     from bayesgof_py.ebayes.mcmc import permutation_sweeps, standard_sweeps
 
@@ -107,7 +120,7 @@ def robustified_posterior(
     names = HYPERPARAMETERS[prior]
     model = Model(
         method=f"{'Robustified' if robust else 'Standard'} posterior, {prior} prior",
-        start=partial(start, y=values, se=errors, prior=list(HYPERPARAMETERS).index(prior), max_sd=float(bound)),
+        start=partial(start, y=values, se=errors, prior=list(HYPERPARAMETERS).index(prior), max_sd=bound),
         effect_name="theta",
         labels=labels,
         hyperparameters=names,

@@ -9,7 +9,7 @@ import numpy as np
 from bayesgof_py.ebayes.labelled import Labels
 from bayesgof_py.ebayes.mcmc.chains import Model, sample
 from bayesgof_py.ebayes.mcmc.posterior import Posterior
-from bayesgof_py.ebayes.measurements import as_measurements
+from bayesgof_py.ebayes.measurements import MAX_RATIO, as_measurements
 from bayesgof_py.rbase.checks import FloatArray, as_number, as_positive, as_vector, require_rows
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
 
@@ -70,6 +70,13 @@ def scott_berger(
     largest = np.abs(values).max()
     if largest == 0:
         raise ValueError("x: every value is zero, so the noise cannot be estimated; pass the values as measured.")
+    typical = np.median(np.abs(values[values != 0]))
+    require_rows(
+        np.abs(values) / MAX_RATIO <= typical,
+        "x",
+        lambda row: f"is {values[row]:g} where a typical size is {typical:g}",
+        "check its units, or remove the row",
+    )
     unit = largest * math.sqrt(np.mean((values / largest) ** 2))
     values = values / unit
 
@@ -77,7 +84,7 @@ def scott_berger(
 
     least = _least_log_noise(values)
     proposal = importance_sweeps.fit_proposal(values, power, least)
-    if proposal.mode[1] < least + 1e-3:
+    if proposal.modes[0, 1] < least + 1e-3:
         require_rows(
             values != 0,
             "x",

@@ -72,7 +72,8 @@ def test_hierarchical_follows_a_change_of_origin_and_unit():
     ("groups", "message"),
     [
         (UNEQUAL[:3], "groups: has 3 groups; pass at least 4"),
-        ([[0.1] * 3, [2], [3, 3], [4]], "groups: no group has two different values"),
+        ([[0.1] * 3, [2], [3, 3], [4]], "groups: the values do not vary within any group"),
+        ([[0, 1e-200], [1], [2], [3]], "groups: the values do not vary within any group"),
         ([[1, 2], [2, np.nan], [3], [4]], r"groups\[1\]: row 1 \(from 0\) has a missing value"),
         ([[1, 2], [], [3], [4]], r"groups\[1\]"),
         (pd.DataFrame({"group": list("abcd"), "x": 1.0, "y": 2.0}), "groups: has 2 variables"),
@@ -97,6 +98,13 @@ def test_scott_berger_matches_quadrature(x, power):
     assert 4000 < fit.importance_ess < 40_000
 
 
+def test_scott_berger_weighs_two_distant_modes():
+    # Either every value is noise with sd 26, or the narrow core alone is noise.
+    x = np.r_[30 * with_noise(60)[10:], with_noise(18)[10:]]
+    fit = scott_berger(x, sweeps=5000, rng=1)
+    exact.assert_within_error(fit.inclusion, fit.inclusion_mcse, exact.scott_berger(x, 10, count=60)[0], 0.006)
+
+
 def test_scott_berger_oracle_agrees_with_a_finer_rule():
     finer = [0.9031, 0.8984, 0.3169, 0.0874, 0.0777, 0.0732, 0.0590, 0.1248, 0.1642, 0.6038]
     assert_allclose(exact.scott_berger(with_noise(25), 10)[0][:10], finer, atol=2e-4)
@@ -119,6 +127,7 @@ def test_scott_berger_warns_of_a_small_effective_size():
     ("x", "power", "message"),
     [
         ([1, np.inf, 2], 10, r"x: row 1 \(from 0\) has an infinite value"),
+        ([1, -2, 0.5, 1e30], 10, r"x: row 3 .* check its units"),
         ([0, 0, 0], 10, "x: every value is zero"),
         (np.r_[SIGNALS, np.zeros(40)], 10, r"x: row 10 \(from 0\) is exactly 0 \(39 more"),
         (SIGNALS, -1, "null_power: is -1"),

@@ -150,6 +150,12 @@ def test_intervals_that_the_quantiles_cannot_reach_are_flagged():
 
 
 @any_length
+def test_a_standard_error_too_coarse_for_the_quantiles_is_flagged():
+    with pytest.warns(AccuracyWarning, match=r"first: row 4, from 0\), se is so large"):
+        robustified_posterior(Y, [1, 1, 1, 1, 30, 1], **SHORT)
+
+
+@any_length
 def test_a_bound_below_the_datas_spread_is_flagged():
     with pytest.warns(AccuracyWarning, match="max_sd: is 1, but the effects spread by about 2.96"):
         fit = robustified_posterior(Y, max_sd=1, **SHORT)

@@ -17,15 +17,16 @@ from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.jit import compiled
 
 FREEDOM = 3.0
+NEGLIGIBLE = 15.0  # a mode this far below the highest, in log density, needs no proposals of its own
 LIMIT = 200.0  # of a coordinate; the posterior beyond is below exp(-100), and the arithmetic would overflow
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """A multivariate t about the posterior's mode."""
+    """An equal mixture of multivariate t distributions, one about each of the posterior's modes, highest first."""
 
-    mode: FloatArray
-    factor: FloatArray  # factor @ factor.T is the scale matrix
+    modes: FloatArray
+    factors: FloatArray  # square roots of the scale matrices
     peak: float
 
 
@@ -51,7 +52,7 @@ def _log_posterior(point: FloatArray, x: FloatArray, power: float, least: float,
 
 
 def fit_proposal(x: FloatArray, power: float, least: float) -> Proposal:
-    """Find the highest mode from several starts, and the curvature there. `x` has mean square 1."""
+    """Find the modes from several starts, and the curvature at each. `x` has mean square 1."""
     from statsmodels.tools.numdiff import approx_hess3
 
     work = np.empty(len(x))
@@ -62,18 +63,51 @@ def fit_proposal(x: FloatArray, power: float, least: float) -> Proposal:
     lowest = max(least, -LIMIT / 2)
     bounds = [(-LIMIT / 2, LIMIT / 2), (lowest, LIMIT / 2), (-LIMIT / 2, LIMIT / 2)]
     typical = math.log(max(float(np.median(x**2)) / 0.455, math.exp(lowest)))  # 0.455 is the median of chi-square
-    starts = [(0.0, typical, 2.0), (math.log(np.max(x**2)), typical, math.log(len(x))), (0.0, typical - 3, 0.0)]
-    best = min((optimize.minimize(cost, point, bounds=bounds) for point in starts), key=lambda fit: fit.fun)
-    curvatures, axes = np.linalg.eigh(approx_hess3(best.x, cost, epsilon=1e-2))
-    # A flat direction gets the spread of the prior. Any proposal is valid; the effective size shows how good it is.
-    return Proposal(best.x, np.ascontiguousarray(axes * np.sqrt(5 / 3 / np.maximum(curvatures, 0.1))), -best.fun)
+    # The noise may be all of the values but the wildest, most of them, or only a narrow core.
+    starts = [(math.log(np.max(x**2)), typical, math.log(len(x))), (0.0, typical, 2.0), (0.0, typical - 4, -1.0)]
+    fits = sorted((optimize.minimize(cost, point, bounds=bounds) for point in starts), key=lambda fit: fit.fun)
+    modes: list[FloatArray] = []
+    factors: list[FloatArray] = []
+    for fit in fits:
+        distances = [np.linalg.norm(np.linalg.solve(f, fit.x - mode)) for mode, f in zip(modes, factors, strict=True)]
+        on_limit = bool(modes) and fit.x[1] <= lowest
+        if fit.fun > fits[0].fun + NEGLIGIBLE or min(distances, default=math.inf) < 1 or on_limit:
+            continue
+        curvatures, axes = np.linalg.eigh(approx_hess3(fit.x, cost, epsilon=1e-2))
+        # A flat direction gets the prior's spread. Any proposal is valid; the effective size shows how good it is.
+        spreads = np.sqrt(5 / 3 / np.maximum(curvatures, 0.1))
+        modes.append(fit.x)
+        factors.append(axes * spreads @ axes.T)  # the symmetric root, free of the signs that LAPACK gives the axes
+    return Proposal(np.array(modes), np.array(factors), -fits[0].fun)
 
 
 def start(rng: np.random.Generator, *, x: FloatArray, power: float, least: float, proposal: Proposal) -> Advance:
-    """An independent importance sample, whose Metropolis chain begins at the mode."""
-    held, held_inclusion = np.append(proposal.mode, 0.0), np.empty(len(x))
-    _log_posterior(proposal.mode, x, power, least, held_inclusion)
-    return partial(_advance, rng, x, power, least, proposal.mode, proposal.factor, proposal.peak, held, held_inclusion)
+    """An independent importance sample, whose Metropolis chain begins at the highest mode."""
+    held, held_inclusion = np.append(proposal.modes[0], 0.0), np.empty(len(x))
+    _log_posterior(proposal.modes[0], x, power, least, held_inclusion)
+    volumes = np.linalg.det(proposal.factors)
+    parts = proposal.modes, proposal.factors, np.linalg.inv(proposal.factors), volumes[0] / volumes
+    return partial(_advance, rng, x, power, least, parts, proposal.peak, held, held_inclusion)
+
+
+@compiled
+def _propose(rng: np.random.Generator, parts: tuple[FloatArray, ...], point: FloatArray) -> float:
+    """Fill `point` with a draw from the proposal, and return its log density up to a constant."""
+    modes, factors, inverses, heights = parts
+    part = int(len(modes) * rng.random())
+    stretch = math.sqrt(FREEDOM / 2 / rng.standard_gamma(FREEDOM / 2))
+    a, b, c = stretch * rng.standard_normal(), stretch * rng.standard_normal(), stretch * rng.standard_normal()
+    for axis in range(3):
+        row = factors[part, axis]
+        point[axis] = modes[part, axis] + row[0] * a + row[1] * b + row[2] * c
+    density = 0.0
+    for part in range(len(modes)):
+        a, b, c = point[0] - modes[part, 0], point[1] - modes[part, 1], point[2] - modes[part, 2]
+        distance = 0.0
+        for row in inverses[part]:
+            distance += (row[0] * a + row[1] * b + row[2] * c) ** 2
+        density += heights[part] / (1 + distance / FREEDOM) ** ((FREEDOM + 3) / 2)
+    return math.log(density)
 
 
 @compiled
@@ -87,8 +121,7 @@ def _advance(
     x: FloatArray,
     power: float,
     least: float,
-    mode: FloatArray,
-    factor: FloatArray,
+    parts: tuple[FloatArray, ...],
     peak: float,
     held: FloatArray,
     held_inclusion: FloatArray,
@@ -98,11 +131,7 @@ def _advance(
     count = len(x)
     point, inclusion = np.empty(3), np.empty(count)
     for sweep in range(len(draws)):
-        stretch = math.sqrt(FREEDOM / 2 / rng.standard_gamma(FREEDOM / 2))
-        a, b, c = stretch * rng.standard_normal(), stretch * rng.standard_normal(), stretch * rng.standard_normal()
-        for axis in range(3):
-            point[axis] = mode[axis] + factor[axis, 0] * a + factor[axis, 1] * b + factor[axis, 2] * c
-        log_proposal = -(FREEDOM + 3) / 2 * math.log1p((a * a + b * b + c * c) / FREEDOM)
+        log_proposal = _propose(rng, parts, point)
         log_weight = _log_posterior(point, x, power, least, inclusion) - peak - log_proposal
         weight = math.exp(min(log_weight, 300.0))  # a draw near the cap swamps all others, and is reported
         if weight > 0:
