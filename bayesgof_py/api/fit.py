@@ -43,6 +43,9 @@ class DSPrior(RList):
         The densities, the U-function, and the criterion's gain at each order.
     converged : bool
         False if some coefficient could not be found reliably; a `ConvergenceWarning` then said which.
+    g_refitted : bool
+        True if `g_par` was free to move with the coefficients. Beside a correction it is then not the best conjugate
+        prior, which `summary()` gives.
     """
 
     r_class = "DS_GF"
@@ -67,6 +70,7 @@ class DSPrior(RList):
     estimator: str = "mom"
     exposure: FloatArray | None = None
     weights: FloatArray | None = None
+    g_refitted: bool = False
 
     def __str__(self) -> str:
         return format_list({"g.par": self.g_par, "LP.coef": self.LP_par})

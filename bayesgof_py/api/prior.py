@@ -10,11 +10,11 @@ from bayesgof_py.api import inputs
 from bayesgof_py.api.fit import DSPrior, as_fit, curve_fields, named_coefficients, observed
 from bayesgof_py.api.inputs import REQUIRED
 from bayesgof_py.api.results import Entropy, frame
-from bayesgof_py.api.starts import default_start
+from bayesgof_py.api.starts import default_start, require_several
 from bayesgof_py.ds import families
 from bayesgof_py.ds.basis import UFunction, norms
 from bayesgof_py.ds.bootstrap import whole_parts
-from bayesgof_py.ds.estimate import Estimate, Settings, estimate, tabulate_fit
+from bayesgof_py.ds.estimate import Estimate, Settings, estimate, estimate_with_g, tabulate_fit
 from bayesgof_py.ds.families import Family
 from bayesgof_py.ds.maxent import to_maxent
 from bayesgof_py.ds.model import distance_from_uniform, tabulate
@@ -75,7 +75,9 @@ def DS_prior(
     max_theta : float, optional
         The end of that table for a gamma prior. R's default is the largest count.
     estimator : {"mom", "ml"}
-        R's method of moments, or maximum marginal likelihood.
+        R's method of moments, or maximum marginal likelihood, which always gives a true density. "ml" holds a given
+        `g_par`, and otherwise fits g together with the coefficients. Under BIC it keeps a correction only if that
+        lowers BIC by more than 2.
     exposure : array_like, shape (k,), optional
         Poisson only: count i has the mean theta_i * exposure_i.
     weights : array_like, shape (k,), optional
@@ -116,18 +118,22 @@ def _fit(
         None if max_theta is None else checks.as_positive(max_theta, "max_theta"),
     )
     given = inputs.as_studies(family, table, names["input"], exposure, weights)
-    if g_par is None:
+    g_refitted = g_par is None and settings.estimator == "ml"
+    if g_refitted:
+        require_several(given, names["input"])
+    elif g_par is None:
         g_par = default_start(family, given, names["input"])
-    g = inputs.as_g(family.law, g_par, names["g_par"])
+    g = None if g_refitted else inputs.as_g(family.law, g_par, names["g_par"])
     studies = given
     if family is families.POISSON:
         studies = _whole_counts(given, names["input"], as_r=exposure is None and settings.estimator == "mom")
-    found = estimate(family, g, studies, settings)
+    found = estimate_with_g(family, studies, settings) if g is None else estimate(family, g, studies, settings)
     _warn_of_doubts(found, settings)
     fields = curve_fields(found.prior, tabulate_fit(family, found.prior, studies, settings))
     if settings.max_order == 0:
         # R hands the start back untouched, names and all.
-        fields |= {"g_par": NamedVector(g, getattr(g_par, "names", None)), "dev_df": frame({"m": [0], "dev": [0]})}
+        g_names = family.law.parameter_names if g_refitted else getattr(g_par, "names", None)
+        fields |= {"g_par": NamedVector(found.prior.g, g_names), "dev_df": frame({"m": [0], "dev": [0]})}
     else:
         fields |= {
             "g_par": NamedVector(found.prior.g, family.law.parameter_names),
@@ -145,6 +151,7 @@ def _fit(
         estimator=settings.estimator,
         exposure=None if exposure is None else given.size,
         weights=None if weights is None else given.weight,
+        g_refitted=g_refitted,
     )
 
 
@@ -197,8 +204,14 @@ def _warn_of_doubts(found: Estimate, settings: Settings) -> None:
     if found.moments is not None:
         order = 0 if found.prior.d.flat else found.prior.d.order
         _warn_of_moments(found.moments, (np.flatnonzero(found.smoothed[:order]) + 1).tolist(), settings.iters)
+    if not found.overdispersed:
+        warn(
+            "the studies vary no more than their own noise explains (no overdispersion), so g is only the uncertainty "
+            "of their common value and every study is shrunk to it. Pass g_par if you expect a wider spread.",
+            AccuracyWarning,
+        )
     if not found.solved:
-        failed_search = "the likelihood's maximum was not reached; try a lower max_m."
+        failed_search = "the likelihood's maximum was not reached; allow more iters, or try a lower max_m."
         warn(_NO_MAXENT_FORM if settings.estimator == "mom" else failed_search, ConvergenceWarning)
 
 
@@ -273,7 +286,9 @@ def maxent_obj_convert(DS_obj: DSPrior) -> DSPrior:
         return fit
     d, matched = _maxent_form(fit._model.d.coefficients)
     prior = replace(fit._model, d=d)
-    fields = curve_fields(prior, tabulate(prior, fit._table.theta)) | ({"LP_type": "L2"} if quirks_enabled() else {})
+    fields = curve_fields(prior, tabulate(prior, fit._table.theta))
+    if quirks_enabled():
+        fields["LP_type"] = "L2"
     return replace(fit, **fields, converged=fit.converged and matched)
 
 

@@ -27,7 +27,8 @@ def refit_plan(fit: DSPrior, source: Predictive, order: int, limited: str) -> Pl
     """
     maxent = fit._model.d.maxent
     if fit.estimator == "ml":
-        return Plan(source, Settings(len(fit.dev_df) if fit.sm_crit else 0, fit.sm_crit or "BIC", maxent, "ml"))
+        highest = len(fit.dev_df) if fit.sm_crit else 0
+        return Plan(source, Settings(highest, fit.sm_crit or "BIC", maxent, "ml", move_g=fit.g_refitted))
     plan = Plan(source, Settings(order), convert=maxent)
     if not maxent or fit.LP_max_smt is None:
         return plan

@@ -42,7 +42,7 @@ def _studies(family: Family, y: ArrayLike, size: ArrayLike, names: tuple[str, st
     return Studies.of(values, sizes, inputs.as_weights(weights, values))
 
 
-def _require_several(studies: Studies, name: str) -> None:
+def require_several(studies: Studies, name: str) -> None:
     if studies.count < 2:
         raise ValueError(f"{name}: holds one study; a prior can be estimated only from two or more.")
 
@@ -130,7 +130,7 @@ def gMLE_bb(
     [2.305, 14.08]
     """
     studies = _studies(families.BINOMIAL, success, trials, ("success", "trials"), weights)
-    _require_several(studies, "success")
+    require_several(studies, "success")
     method, bounds = checks.match_arg(optim_method, _OPTIM_METHODS, "optim_method"), _as_bounds(lower, upper)
     if np.isfinite(bounds).any():
         if method not in ("default", "L-BFGS-B"):
@@ -210,7 +210,7 @@ def gMLE_nn(
     effects = RandomEffects.of(studies)
     if checks.as_flag(fixed, "fixed"):
         return NormalFit(effects.mean(0))
-    _require_several(studies, "value")
+    require_several(studies, "value")
     if method == "MoM":
         mean, tau_sq = _unweighted_moments(effects, exact)
     else:
@@ -265,7 +265,7 @@ def gMLE_pg(
     """
     studies = inputs.as_studies(families.POISSON, cnt_vec, "cnt_vec", exposure, weights)
     _require_whole_counts(studies, "cnt_vec")
-    _require_several(studies, "cnt_vec")
+    require_several(studies, "cnt_vec")
     start = inputs.as_pair(start_par, "start_par", "(shape, rate)")
     checks.require_positive(start, "start_par")
     with _maximum_of("cnt_vec"):
@@ -294,7 +294,7 @@ def gMLE_eg(times: ArrayLike, *, weights: ArrayLike | None = None) -> NamedVecto
 
 def default_start(family: Family, studies: Studies, name: str) -> NamedVector:
     """What the family's gMLE function gives with its defaults."""
-    _require_several(studies, name)
+    require_several(studies, name)
     with _maximum_of(name):
         if family is families.BINOMIAL:
             likelihood = BetaBinomialLikelihood(studies)

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from bayesgof_py.ds.estimate import Estimate, Settings, estimate, tabulate_fit
+from bayesgof_py.ds.estimate import Estimate, Settings, estimate, estimate_with_g, tabulate_fit
 from bayesgof_py.ds.model import Prior, Table
 from bayesgof_py.ds.sampling import Predictive
 from bayesgof_py.ds.studies import Studies
@@ -71,6 +71,8 @@ class Plan:
         if self.discarded is not None:
             self.discarded.draw(rng)
         studies = Studies.of(self.predictive.draw(rng), self.predictive.size)
+        if self.settings.estimator == "ml" and not self.fit_to_ratios:
+            return Replicate(self, studies, estimate_with_g(family, studies, self.settings))
         g = family.refit(studies, self.predictive.sampler.prior.g)
         if g is None:
             raise Rejected("gave no estimate of g")

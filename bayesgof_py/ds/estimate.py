@@ -7,11 +7,16 @@ import numpy as np
 
 from bayesgof_py.ds.basis import UFunction
 from bayesgof_py.ds.families import Family
+from bayesgof_py.ds.likelihood import Estimator
+from bayesgof_py.ds.likelihood_g import Conjugate, fit_conjugate
 from bayesgof_py.ds.maxent import to_maxent
 from bayesgof_py.ds.model import Prior, Table, tabulate
 from bayesgof_py.ds.moments import MomentFit, fit_moments
 from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase.checks import FloatArray
+
+# The best of many sets of terms beats the conjugate prior's BIC by chance too often, so it must win by this much.
+_BIC_MARGIN = 2.0
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,8 @@ class Settings:
     iters: int = 200
     grid_points: int = 1000
     max_theta: float | None = None
+    # For `estimate_with_g`: whether g moves with the coefficients, or stays at the best conjugate prior.
+    move_g: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +45,8 @@ class Estimate:
     moments: MomentFit | None = None
     # False when a solver failed: the MaxEnt form lacks the L2 moments, or the likelihood's maximum was not reached.
     solved: bool = True
+    # False when the likelihood would have g narrower than the uncertainty of one theta common to all studies.
+    overdispersed: bool = True
 
     @property
     def stable(self) -> bool:
@@ -72,10 +81,32 @@ def _by_moments(family: Family, g: tuple[float, float], studies: Studies, settin
     return found.as_maxent() if settings.maxent else found
 
 
+def _by_likelihood(
+    family: Family, start: tuple[float, float] | Conjugate, rows: Studies, settings: Settings
+) -> Estimate:
+    price, margin = penalty(settings.criterion, rows.count), _BIC_MARGIN * (settings.criterion == "BIC")
+    fit = Estimator(family, settings.max_order, settings.maxent, price, margin, settings.iters).fit(start, rows)
+    return Estimate(fit.prior, fit.full, fit.selected, np.maximum(fit.scores, 0) / rows.count, solved=fit.reached)
+
+
 def estimate(family: Family, g: tuple[float, float], studies: Studies, settings: Settings) -> Estimate:
+    """The correction to a given g."""
     if settings.max_order == 0:
         return Estimate(Prior(family.law, g), np.zeros(0), np.zeros(0), np.zeros(0))
+    if settings.estimator == "ml":
+        return _by_likelihood(family, g, studies.pooled(), settings)
     return _by_moments(family, g, studies, settings)
+
+
+def estimate_with_g(family: Family, studies: Studies, settings: Settings) -> Estimate:
+    """Both g and its correction by likelihood. Unlike R's estimators of g, this has an answer for any data."""
+    rows = studies.pooled()
+    start = fit_conjugate(family, rows)
+    if settings.max_order > 0 and settings.move_g:
+        found = _by_likelihood(family, start, rows, settings)
+    else:
+        found = estimate(family, start.g, rows, settings)
+    return replace(found, overdispersed=start.overdispersed)
 
 
 def tabulate_fit(family: Family, prior: Prior, studies: Studies, settings: Settings) -> Table:
