@@ -26,6 +26,8 @@ from bayesgof_py.rbase.result import RList, format_list
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from bayesgof_py.api.gof import FitSummary
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DSPrior(RList):
@@ -137,6 +139,12 @@ class DSPrior(RList):
             studies = self._new_studies(values, n, None, ("y", "n", "exposure"))
         a, b = self._family.update(*self._model.g, studies.y, studies.size)
         return DSDistribution(self._model, a[0], b[0]) if single else DSDistribution(self._model, a, b)
+
+    def summary(self) -> "FitSummary":
+        """The fit's log-likelihood against the best conjugate prior's, and whether the data support the correction."""
+        from bayesgof_py.api.gof import summary  # that module imports this one
+
+        return summary(self)
 
     def plot(
         self, plot_type: str = "DSg", *, statistic: str = "mean", ax: "Axes | None" = None, **labels: Unpack[Labels]

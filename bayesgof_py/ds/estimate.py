@@ -16,7 +16,7 @@ from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase.checks import FloatArray
 
 # The best of many sets of terms beats the conjugate prior's BIC by chance too often, so it must win by this much.
-_BIC_MARGIN = 2.0
+BIC_MARGIN = 2.0
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _by_moments(family: Family, g: tuple[float, float], studies: Studies, settin
 def _by_likelihood(
     family: Family, start: tuple[float, float] | Conjugate, rows: Studies, settings: Settings
 ) -> Estimate:
-    price, margin = penalty(settings.criterion, rows.count), _BIC_MARGIN * (settings.criterion == "BIC")
+    price, margin = penalty(settings.criterion, rows.count), BIC_MARGIN * (settings.criterion == "BIC")
     fit = Estimator(family, settings.max_order, settings.maxent, price, margin, settings.iters).fit(start, rows)
     return Estimate(fit.prior, fit.full, fit.selected, np.maximum(fit.scores, 0) / rows.count, solved=fit.reached)
 

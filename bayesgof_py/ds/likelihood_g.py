@@ -36,21 +36,21 @@ class Chart:
 
 
 def _normal_chart(rows: Studies) -> Chart:
-    precision = rows.weight / rows.size**2
+    precision, count = rows.weight / rows.size**2, rows.count
     pooled, plain = precision @ rows.y / precision.sum(), rows.weight @ rows.y / rows.count
-    least, typical = 1 / precision.sum(), rows.count / precision.sum()
+    least, usual = 1 / precision.sum(), np.exp(2 * rows.weight @ np.log(rows.size) / rows.count)
 
     def prior_at(shift: Values, log_precision: Values) -> Pair:
         variance = np.exp(-log_precision)
+        # The best mean goes from the pooled one to the plain one as the prior widens.
         centre = pooled + (plain - pooled) * variance / (variance + usual)
-        return centre + shift * np.sqrt(variance + typical), variance
+        return centre + shift * np.sqrt(variance + count * least), variance
 
-    usual = float(np.exp(2 * rows.weight @ np.log(rows.size) / rows.count))
     return Chart(prior_at, -np.log(4 * (np.ptp(rows.y) ** 2 + least)), -np.log(least))
 
 
 def _beta_chart(rows: Studies) -> Chart:
-    successes, trials = rows.weight @ rows.y, rows.weight @ rows.size
+    successes, trials = float(rows.weight @ rows.y), float(rows.weight @ rows.size)
     centre = np.log((successes + 0.5) / (trials - successes + 0.5))
 
     def prior_at(shift: Values, log_total: Values) -> Pair:
@@ -69,13 +69,13 @@ def _gamma_chart(rate: float, events: float, peaked: bool = True) -> Chart:
 
 
 def _poisson_chart(rows: Studies) -> Chart:
-    events = rows.weight @ rows.y + 0.5
-    return _gamma_chart(events / (rows.weight @ rows.size), events, bool(rows.y.any()))
+    events = float(rows.weight @ rows.y) + 0.5
+    return _gamma_chart(events / float(rows.weight @ rows.size), events, bool(rows.y.any()))
 
 
 def _exponential_chart(rows: Studies) -> Chart:
     # The geometric mean resists a heavy tail.
-    return _gamma_chart(np.exp(-np.euler_gamma - rows.weight @ np.log(rows.y) / rows.count), rows.count)
+    return _gamma_chart(float(np.exp(-np.euler_gamma - rows.weight @ np.log(rows.y) / rows.count)), rows.count)
 
 
 CHARTS = {

@@ -13,7 +13,7 @@ from numpy.polynomial import legendre
 from scipy import special
 
 from bayesgof_py.ds import laws, quadrature
-from bayesgof_py.ds.basis import lp_basis
+from bayesgof_py.ds.basis import lp_basis, norms
 from bayesgof_py.ds.laws import Law
 from bayesgof_py.ds.studies import row_blocks
 from bayesgof_py.rbase.checks import FloatArray
@@ -27,7 +27,8 @@ _END_OF_LINE = 700.0  # beyond this a logit or a log no longer gives a float
 @functools.cache
 def _nodes_from_moments() -> FloatArray:
     """Turns a measure's Legendre moments on a panel into weights at the panel's nodes."""
-    return np.linalg.inv(legendre.legvander(2 * quadrature.gauss_rule(_NODES)[0] - 1, _NODES - 1))
+    points, weights = quadrature.gauss_rule(_NODES)
+    return (lp_basis(points, _NODES - 1) * norms(_NODES - 1)).T * weights
 
 
 def _edges(law: Law, g: tuple[float, float], panels: int) -> FloatArray:
