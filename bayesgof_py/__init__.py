@@ -3,8 +3,8 @@
 from bayesgof_py.api.distribution import DSDistribution
 from bayesgof_py.api.finite import DS_Finite_Bayes
 from bayesgof_py.api.fit import DSPrior
-from bayesgof_py.api.groups import DS_study_groups
 from bayesgof_py.api.gof import DS_gof_test, FitSummary, GofTest
+from bayesgof_py.api.groups import DS_study_groups
 from bayesgof_py.api.helpers import EXP_score, Local_Mode, LP_smooth, Reduce_LP_coef_univ, gLP_basis, weight_fun_univ
 from bayesgof_py.api.macro import DS_macro_inf, DS_macro_inf_bbu, DS_macro_inf_nnu, DS_macro_inf_pge, DS_macro_inf_pgu
 from bayesgof_py.api.methods import (
