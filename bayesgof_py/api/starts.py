@@ -17,6 +17,7 @@ from bayesgof_py.ds.starts.binomial import DEFAULT_BOUNDS, BetaBinomialLikelihoo
 from bayesgof_py.ds.starts.normal import RandomEffects
 from bayesgof_py.ds.starts.poisson import GammaPoissonLikelihood
 from bayesgof_py.ds.starts.search import NoMaximumError, Start, no_overdispersion, require_spread
+from bayesgof_py.ds.starts.truncated import TruncatedLikelihood
 from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase import checks, optim
 from bayesgof_py.rbase.checks import FloatArray
@@ -242,6 +243,8 @@ def gMLE_pg(
     *,
     weights: ArrayLike | None = None,
     exact: bool = False,
+    zero_truncated: bool = False,
+    max_count: int | None = None,
 ) -> NamedVector:
     """Fit a gamma prior to Poisson counts, and return its (shape, scale). R: `gMLE.pg`.
 
@@ -256,6 +259,11 @@ def gMLE_pg(
         The number of studies that each row stands for.
     exact : bool
         Go to the maximum itself, not to where R's simplex stops.
+    zero_truncated : bool
+        Counts of zero could not be seen, as with species never caught. The result is the prior of all units, seen
+        or not, and is always the maximum itself. `DS_prior` makes no such allowance.
+    max_count : int, optional
+        With `zero_truncated`: counts above this were left out too.
 
     Examples
     --------
@@ -268,8 +276,21 @@ def gMLE_pg(
     require_several(studies, "cnt_vec")
     start = inputs.as_pair(start_par, "start_par", "(shape, rate)")
     checks.require_positive(start, "start_par")
+    if checks.as_flag(zero_truncated, "zero_truncated"):
+        return _truncated_start(studies, max_count)
+    if max_count is not None:
+        raise ValueError("max_count: applies to zero-truncated counts; pass zero_truncated=True, or leave it out.")
     with _maximum_of("cnt_vec"):
         return NamedVector(_gamma_start(studies, None if checks.as_flag(exact, "exact") else start).g)
+
+
+def _truncated_start(studies: Studies, max_count: Any) -> NamedVector:
+    top = None if max_count is None else checks.as_count(max_count, "max_count", minimum=3)
+    possible = (studies.y >= 1) & (studies.y <= (top or math.inf)) | (studies.weight == 0)
+    remedy = "zero-truncated counts start at 1" + (f", and max_count is {top}" if top else "")
+    checks.require_rows(possible, "cnt_vec", lambda row: f"is {studies.y[row]:g}", remedy)
+    with _maximum_of("cnt_vec"):
+        return NamedVector(TruncatedLikelihood(studies, top).maximum().g)
 
 
 def _require_whole_counts(studies: Studies, name: str) -> None:

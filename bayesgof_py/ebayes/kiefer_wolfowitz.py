@@ -92,7 +92,7 @@ class _Solver(_Likelihood):
         coarse = 8 * self.steps
         rounded = np.clip(np.round(self.centres / coarse) * coarse, self.grid[0], self.grid[-1])
         points, which = np.unique(rounded, return_inverse=True)
-        return points, np.bincount(which, self.shares)
+        return points, np.bincount(which, self.shares).astype(float)
 
     def position(self, points: FloatArray) -> FloatArray:
         return np.interp(points, self.grid, np.arange(self.grid.size))
@@ -172,7 +172,7 @@ class _Solver(_Likelihood):
         points, mass = points[order], mass[order]
         position = self.position(points)
         group = np.cumsum(np.diff(position, prepend=position[0]) > radius)
-        total = np.bincount(group, mass)
+        total = np.bincount(group, mass).astype(float)
         return np.clip(np.bincount(group, mass * points) / total, self.grid[0], self.grid[-1]), total
 
     def solve(self, tolerance: float, steps: int) -> tuple[FloatArray, FloatArray, float]:

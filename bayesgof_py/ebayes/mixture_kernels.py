@@ -132,7 +132,7 @@ class Sample:
     def distinct(self) -> "Sample":
         """The same likelihood from fewer rows: equal studies merged, those of no weight left out."""
         pairs, which = np.unique(self.y + 1j * self.size, return_inverse=True)
-        weights = np.bincount(which, self.weights)
+        weights = np.bincount(which, self.weights).astype(float)
         used = weights > 0
         return replace(self, y=pairs.real[used], size=pairs.imag[used], weights=weights[used])
 
