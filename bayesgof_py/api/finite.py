@@ -1,5 +1,6 @@
 """`DS_Finite_Bayes`."""
 
+import functools
 from dataclasses import replace
 from typing import Any
 
@@ -63,7 +64,7 @@ def DS_Finite_Bayes(
     plan = refit_plan(fit, predictive(fit, simulated_studies(fit, None), "prior"), fit.m_val or 0, "maxent_limit")
     plan = replace(plan, settings=replace(plan.settings, grid_points=len(fit.prior_fit)))
     outcome = run_bootstrap(plan, statistic, count, rng, workers, progress)
-    prior, posterior = (sum(densities) / count for densities in zip(*outcome.values, strict=True))
+    prior, posterior = (functools.reduce(np.add, densities) / count for densities in zip(*outcome.values, strict=True))
 
     if abs((mass := sintegral(theta, posterior)) - 1) > _MASS_TOLERANCE:
         warn(

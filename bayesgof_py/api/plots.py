@@ -60,14 +60,12 @@ def _limits(value: Any, name: str) -> tuple[float, ...]:
     return tuple(limits)
 
 
-def _draw_densities(table: pd.DataFrame, kind: str, ax: "Axes") -> None:
+def _draw_densities(table: pd.DataFrame, ax: "Axes") -> None:
     """Column names begin with the curve's key: ds.prior, parm.pos, finite.post."""
     columns = {name.partition(".")[0]: table[name].to_numpy() for name in table}
     drawn = [key for key in _CURVES if key in columns]
     for key in drawn:
-        ax.plot(
-            columns["theta"], columns[key], linewidth=2, **_CURVES[key] | {"label": f"{_CURVES[key]['label']} {kind}"}
-        )
+        ax.plot(columns["theta"], columns[key], linewidth=2, **_CURVES[key])
     # A pole of g at an end of the grid would flatten everything else.
     heights = np.array([columns[key][1:-1] for key in drawn])
     ends = np.array([columns[key][[0, -1]] for key in drawn])
@@ -77,7 +75,7 @@ def _draw_densities(table: pd.DataFrame, kind: str, ax: "Axes") -> None:
 
 def densities(table: pd.DataFrame, kind: str, ax: "Axes | None", labels: Labels) -> "Axes":
     ax = axes_for(ax)
-    _draw_densities(table, kind, ax)
+    _draw_densities(table, ax)
     return finish(ax, labels, r"$\theta$", _DENSITY_LABELS[kind])
 
 
@@ -100,11 +98,12 @@ def macro(
     table: pd.DataFrame, centres: FloatArray, sds: FloatArray, name: str, ax: "Axes | None", labels: Labels
 ) -> "Axes":
     ax = axes_for(ax)
-    _draw_densities(table.iloc[:, [0, -1]], "prior", ax)
+    _draw_densities(table.iloc[:, [0, -1]], ax)
     ax.plot(centres, np.zeros(len(centres)), "^", color="limegreen", markersize=11, clip_on=False, zorder=5, label=name)
-    paired = min(len(centres), len(sds))
-    low, high = centres[:paired] - sds[:paired], centres[:paired] + sds[:paired]
-    ax.hlines(np.zeros(paired), low, high, color="#8b6914", linewidth=10, zorder=4, label="± 1 SD")
+    for index, (centre, sd) in enumerate(zip(centres, sds[np.isfinite(sds)], strict=False)):
+        ax.axvspan(
+            centre - sd, centre + sd, color="goldenrod", alpha=0.3, linewidth=0, label=None if index else "± 1 SD"
+        )
     return finish(ax, labels, r"$\theta$", _DENSITY_LABELS["prior"])
 
 

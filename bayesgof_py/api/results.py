@@ -65,6 +65,9 @@ class NormalFit(RList):
     estimate: NamedVector | None = None
     method: str | None = None
 
+    def keys(self) -> list[str]:
+        return ["mu.hat", "tau.sq", "estimate", "method"] if self.method == "MoM" else super().keys()
+
     def __str__(self) -> str:
         # R's mu.hat is a 1 x 1 matrix.
         return format_list(dict(self.items()) | {"mu.hat": np.array([[self.mu_hat]])})

@@ -51,7 +51,7 @@ class UFunction:
 
     def __call__(self, u: FloatArray) -> FloatArray:
         """May be negative for L2."""
-        polynomial = legendre.legval(2 * u - 1, self._series)
+        polynomial = np.asarray(legendre.legval(2 * u - 1, self._series), dtype=float)
         return np.exp(polynomial) if self.maxent else polynomial
 
     def floored(self, u: FloatArray) -> FloatArray:

@@ -23,7 +23,7 @@ class Family:
     # (y, size) -> the study's own estimate of theta
     raw_estimate: Callable[[Values, Values], Values]
     # (theta, size, generator) -> y
-    simulate: Callable[[FloatArray, FloatArray, np.random.Generator], FloatArray]
+    simulate: Callable[[FloatArray, FloatArray, np.random.Generator], Values]
     # (simulated studies, the fit's g) -> their g, or None where R's bootstrap draws again
     refit: Callable[[Studies, Pair], Pair | None]
     # (g, studies, number of points, upper end or None) -> the values of theta at which a fit is tabulated

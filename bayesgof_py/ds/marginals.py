@@ -7,13 +7,26 @@ from bayesgof_py.ds.laws import NORMAL, Values
 from bayesgof_py.rbase.checks import FloatArray
 
 
+_LARGE = 1e4  # from here a difference of two log-gammas loses digits that the optimisers need
+
+
+def _log_rising(a: Values, count: Values) -> FloatArray:
+    """log Gamma(a + count) - log Gamma(a), by Stirling's series where a is large."""
+    total = a + count
+    direct = special.gammaln(total) - special.gammaln(a)
+    if not np.any(a > _LARGE):
+        return direct
+    series = (a - 0.5) * np.log1p(count / a) + count * (np.log(total) - 1) - count / (12 * a * total)
+    return np.where(a > _LARGE, series, direct)
+
+
 def log_choose(n: Values, y: Values) -> FloatArray:
     return -np.log1p(n) - special.betaln(y + 1, n - y + 1)
 
 
 def beta_binomial_kernel(a: Values, b: Values, y: Values, n: Values) -> FloatArray:
     """The part of `beta_binomial` that depends on the prior."""
-    return special.betaln(a + y, b + (n - y)) - special.betaln(a, b)
+    return _log_rising(a, y) + _log_rising(b, n - y) - _log_rising(a + b, n)
 
 
 def beta_binomial(a: Values, b: Values, y: Values, n: Values) -> FloatArray:
@@ -26,7 +39,7 @@ def normal_normal(mean: Values, variance: Values, y: Values, se: Values) -> Floa
 
 def gamma_poisson(shape: Values, scale: Values, y: Values, exposure: Values) -> FloatArray:
     odds = scale * exposure
-    ways = -np.log(y + shape) - special.betaln(shape, y + 1)
+    ways = _log_rising(shape, y) - special.gammaln(y + 1)
     return ways - shape * np.log1p(odds) - y * np.log1p(1 / odds)
 
 

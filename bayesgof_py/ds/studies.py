@@ -34,7 +34,8 @@ class Studies:
     def distinct(self) -> tuple["Studies", NDArray[np.intp]]:
         """Each (y, size) once with its total weight, and where each of our rows went."""
         pairs, position = np.unique(self.y + 1j * self.size, return_inverse=True)
-        return Studies(pairs.real.copy(), pairs.imag.copy(), np.bincount(position, self.weight)), position
+        totals = np.asarray(np.bincount(position, self.weight), dtype=float)
+        return Studies(pairs.real.copy(), pairs.imag.copy(), totals), position
 
     def pooled(self) -> "Studies":
         """The distinct rows that carry weight: all that a likelihood needs."""

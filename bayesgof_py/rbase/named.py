@@ -59,6 +59,14 @@ class NamedVector(np.ndarray):
     def copy(self, order: Any = "C") -> Any:
         return NamedVector(self, self.names) if self._is_vector() else np.array(self, order=order)
 
+    def sort(self, *args: Any, **kwargs: Any) -> None:
+        super().sort(*args, **kwargs)
+        self.names = None
+
+    def partition(self, *args: Any, **kwargs: Any) -> None:
+        super().partition(*args, **kwargs)
+        self.names = None
+
     def __copy__(self) -> Any:
         return self.copy()
 

@@ -1,9 +1,7 @@
 """Independent tasks, run here, on a pool of processes or on the user's executor."""
 
-import multiprocessing
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -11,6 +9,7 @@ from bayesgof_py.rbase.checks import as_count
 from bayesgof_py.rbase.progress import progress_bar
 
 MAX_WORKERS = 1024
+_ONE_THREAD_EACH = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -28,18 +27,15 @@ def _leave_interrupts_to_the_parent() -> None:
 
 
 @contextmanager
-def _own_pool(count: int) -> Iterator[ProcessPoolExecutor]:
-    # Forking a process that has threads can deadlock, and spawning behaves alike on every system.
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _leave_interrupts_to_the_parent)
+def _own_pool(count: int) -> Iterator[Any]:
+    # Unlike the standard pool, loky's neither forks a threaded process nor reruns the user's script in each worker.
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(count, initializer=_leave_interrupts_to_the_parent, env=_ONE_THREAD_EACH)
     try:
         yield pool
-    except BaseException:
-        # shutdown() would wait for running tasks, and terminate_workers() needs Python 3.14.
-        for process in list((pool._processes or {}).values()):
-            process.terminate()
-        raise
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(kill_workers=True)
 
 
 @contextmanager

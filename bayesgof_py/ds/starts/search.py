@@ -26,7 +26,7 @@ class Start:
 
     def beats(self, limit: float) -> bool:
         """Whether it is more likely than the limit in which all studies share one theta."""
-        return self.loglik > limit + _LOGLIK_NOISE + 1e-11 * abs(limit)
+        return self.loglik > limit + _LOGLIK_NOISE + 1e-11 * abs(self.loglik)
 
 
 def maximise(loglik: Callable[[Values, Values], Values], prior_at: Callable[[float, float], Pair]) -> Start:
