@@ -78,6 +78,10 @@ def test_more_trials_than_an_r_integer_holds(parity):
     parity(seeded("rbinom", 420, [3e9, 20, 2**31 - 1, 1e11], [0.4, 0, 1e-9, 0.9, 1]), "base", rtol=0, atol=0)
 
 
+def test_binomial_overflow_is_a_quirk(parity):
+    parity(seeded("rbinom", DRAWS, 2e9, 0.5), "base", rtol=0, atol=0, quirks=True)
+
+
 def test_arguments_by_name(parity):
     parity(seeded("rgamma", n=50, shape=2, scale=[3, 0]), "base", rtol=1e-12, atol=0)
     parity(seeded("rpois", n=50, lambda_=6), "base", rtol=0, atol=0)

@@ -25,7 +25,7 @@ CDF_MARGIN = 0.01
         (rexp, (4,), stats.expon(scale=0.25)),
         *[(rgamma, (shape, 2), stats.gamma(shape, scale=0.5)) for shape in (0.3, 1, 8, 50)],
         *[(rbeta, shapes, stats.beta(*shapes)) for shapes in [(0.5, 3), (3, 0.5), (2, 9), (9, 2)]],
-        *[(rbinom, args, stats.binom(*args)) for args in [(12, 0.8), (500, 0.3), (10**10, 0.3)]],
+        *[(rbinom, args, stats.binom(*args)) for args in [(12, 0.8), (500, 0.3), (2 * 10**9, 0.5)]],
         *[(rpois, (mean,), stats.poisson(mean)) for mean in (3, 10, 800)],
         (rt, (3,), stats.t(3)),
         (rt, (6, 1.5), stats.nct(6, 1.5)),
@@ -38,6 +38,12 @@ def test_draws_follow_the_distribution(sampler, args, law):
     draws = sampler(DRAWS, *args, rng=np.random.default_rng(1))
     points = law.ppf(np.linspace(0.01, 0.99, 50))
     assert_allclose(np.searchsorted(np.sort(draws), points, "right") / DRAWS, law.cdf(points), atol=CDF_MARGIN)
+
+
+@pytest.mark.parametrize("size", [2 * 10**9, 10**10])
+def test_binomials_of_many_trials_have_the_right_spread(size):
+    # rel: 4 standard errors. R's spread is 8% too large at the first size.
+    assert rbinom(5000, size, 0.5, rng=1).std() == pytest.approx(np.sqrt(size) / 2, rel=0.04)
 
 
 def test_normal_quantile_in_tails_that_draws_seldom_reach():

@@ -23,7 +23,7 @@ ANY = Domain(-math.inf, math.inf, "a number")
 FINITE = Domain(-_LARGEST, _LARGEST, "a finite number")
 NON_NEGATIVE = Domain(0.0, math.inf, "zero or more")
 FINITE_NON_NEGATIVE = Domain(0.0, _LARGEST, "a finite number, zero or more")
-POSITIVE = Domain(sys.float_info.min, math.inf, "a number above zero")
+POSITIVE = Domain(math.nextafter(1 / _LARGEST, 1), math.inf, "a number above zero")  # its reciprocal is finite
 PROBABILITY = Domain(0.0, 1.0, "a probability from 0 to 1")
 TRIALS = Domain(0.0, 2.0**53, "a whole number from 0 to 2^53")
 

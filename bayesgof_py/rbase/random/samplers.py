@@ -6,12 +6,14 @@ with a warning, these raise `ValueError` before drawing anything.
 
 import functools
 import importlib
+import math
 from types import ModuleType
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bayesgof_py.rbase.checks import FloatArray, require_counts, require_rows
+from bayesgof_py.rbase.quirks import quirks_enabled
 from bayesgof_py.rbase.random.arguments import (
     ANY,
     FINITE,
@@ -34,7 +36,7 @@ def _loops() -> ModuleType:
     return importlib.import_module("bayesgof_py.rbase.random.kernels.vectors")
 
 
-def _draw(loop: str, count: int, rng: Rng, *parameters: FloatArray) -> FloatArray:
+def _draw(loop: str, count: int, rng: Rng, *parameters: FloatArray | bool) -> FloatArray:
     bits, out = resolve_rng(rng).bit_generator, np.empty(count)
     with bits.lock:
         getattr(_loops(), loop)(bits, out, *parameters)
@@ -105,13 +107,17 @@ def rbeta(
 
 
 def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike, *, rng: Rng = None) -> NDArray[np.int64]:
-    """R's `rbinom`: `n` counts of successes in `size` trials, from `rng` or else the shared stream."""
+    """R's `rbinom`: `n` counts of successes in `size` trials, from `rng` or else the shared stream.
+
+    R 4.2 accepts too many counts further than 46,340 from the mode, which takes over 10^8 trials. This does so only
+    inside `r_quirks()`.
+    """
     count = draw_count(n)
     trials, chances = as_parameter(size, "size", TRIALS, count), as_parameter(prob, "prob", PROBABILITY, count)
     require_counts(trials, "size")
     if count and trials.max() >= R_INTEGER_MAX:
         return _huge_binomials(np.resize(trials, count), np.resize(chances, count), resolve_rng(rng))
-    return _draw("binomials", count, rng, trials, chances).astype(np.int64)
+    return _draw("binomials", count, rng, trials, chances, quirks_enabled()).astype(np.int64)
 
 
 def _huge_binomials(trials: FloatArray, chances: FloatArray, generator: np.random.Generator) -> NDArray[np.int64]:
@@ -126,14 +132,19 @@ def _huge_binomials(trials: FloatArray, chances: FloatArray, generator: np.rando
         if inverted[run.start]:
             draws[run] = stats.binom.isf(runif(count, rng=generator), trials[run], chances[run])
         else:
-            draws[run] = _draw("binomials", count, generator, trials[run], chances[run])
+            draws[run] = _draw("binomials", count, generator, trials[run], chances[run], quirks_enabled())
     return draws.astype(np.int64)
 
 
 def rpois(n: ArrayLike, lambda_: ArrayLike, *, rng: Rng = None) -> NDArray[np.int64]:
     """R's `rpois`: `n` Poisson counts with mean `lambda_`, from `rng` or else the shared stream."""
     count = draw_count(n)
-    return _draw("poissons", count, rng, as_parameter(lambda_, "lambda_", _POISSON_MEAN, count)).astype(np.int64)
+    means = as_parameter(lambda_, "lambda_", _POISSON_MEAN, count)
+    if count > 1000 and means.size == 1 and 0 < means[0] < 10:
+        # The sums that the kernel would form afresh for each draw, formed once.
+        cumulative = np.cumsum(np.cumprod([math.exp(-means[0]), *(means[0] / np.arange(1, 36))]))
+        return _draw("from_table", count, rng, cumulative).astype(np.int64)
+    return _draw("poissons", count, rng, means).astype(np.int64)
 
 
 def rt(n: ArrayLike, df: ArrayLike, ncp: ArrayLike | None = None, *, rng: Rng = None) -> FloatArray:

@@ -49,7 +49,7 @@ def beta(gen: Generator, a: float, b: float) -> float:
 
 @compiled
 def binom(gen: Generator, n: float, p: float) -> float:
-    """Successes in `n` trials. R's draw for fewer than 2^31 - 1 trials."""
+    """Successes in `n` trials. R's draw up to about 10^8 trials: see `rbinom`."""
     return counts.binom(gen.bit_generator, float(n), float(p))
 
 

@@ -36,7 +36,7 @@ def _stirling_remainder(x: float) -> float:
 
 
 @compiled
-def _under_binomial(level: float, count: float, mode: float, n: float, p: float) -> bool:
+def _under_binomial(level: float, count: float, mode: float, n: float, p: float, overflow: bool) -> bool:
     """Whether `level` is at most the probability of `count` over that of the mode."""
     q = 1.0 - p
     variance = n * p * q
@@ -48,7 +48,8 @@ def _under_binomial(level: float, count: float, mode: float, n: float, p: float)
         return level <= (ratio if count > mode else 1.0 / ratio)
 
     log_level = math.log(level)
-    normal = -distance * distance / (2.0 * variance)
+    negated_square = (2**31 - int(distance) ** 2) % 2**32 - 2.0**31 if overflow else -distance * distance
+    normal = negated_square / (2.0 * variance)
     margin = (distance / variance) * ((distance * (distance / 3.0 + 0.625) + 1.0 / 6.0) / variance + 0.5)
     if abs(log_level - normal) > margin:
         return log_level < normal
@@ -66,7 +67,7 @@ def _under_binomial(level: float, count: float, mode: float, n: float, p: float)
 
 
 @compiled
-def _binomial_by_rejection(bits: BitGenerator, n: float, p: float) -> float:
+def _binomial_by_rejection(bits: BitGenerator, n: float, p: float, overflow: bool) -> float:
     """Kachitvichyanukul and Schmeiser (1988), algorithm BTPE: a triangle, two parallelograms and two tails."""
     q = 1.0 - p
     peak = n * p + p
@@ -97,13 +98,16 @@ def _binomial_by_rejection(bits: BitGenerator, n: float, p: float) -> float:
             x = right - math.log(level) / right_rate
             level *= (u - with_left_tail) * right_rate
         count = np.trunc(x) + 0.0  # not -0.0
-        if 0.0 <= count <= n and _under_binomial(level, count, mode, n, p):
+        if 0.0 <= count <= n and _under_binomial(level, count, mode, n, p, overflow):
             return count
 
 
 @compiled
-def binom(bits: BitGenerator, trials: float, p: float) -> float:
-    """Successes in at most 2^53 trials. From 2^31 - 1 trials on, R draws by another method: see `rbinom`."""
+def binom(bits: BitGenerator, trials: float, p: float, overflow: bool = False) -> float:
+    """Successes in at most 2^53 trials. From 2^31 - 1 trials on, R draws by another method: see `rbinom`.
+
+    `overflow` repeats R's mistake of squaring a count's distance from the mode in 32 bits.
+    """
     if not (0.0 <= trials <= 2.0**53 and trials == np.floor(trials) and 0.0 <= p <= 1.0):
         return math.nan
     rarer = min(p, 1.0 - p)
@@ -112,7 +116,7 @@ def binom(bits: BitGenerator, trials: float, p: float) -> float:
     elif trials * rarer < 30.0:
         count = _binomial_by_search(bits, trials, rarer)
     else:
-        count = _binomial_by_rejection(bits, trials, rarer)
+        count = _binomial_by_rejection(bits, trials, rarer, overflow)
     return trials - count if p > 0.5 else count
 
 

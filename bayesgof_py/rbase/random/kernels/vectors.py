@@ -55,15 +55,28 @@ def betas(bits: BitGenerator, out: FloatArray, first: FloatArray, second: FloatA
 
 
 @compiled
-def binomials(bits: BitGenerator, out: FloatArray, trials: FloatArray, chances: FloatArray) -> None:
+def binomials(bits: BitGenerator, out: FloatArray, trials: FloatArray, chances: FloatArray, overflow: bool) -> None:
     for i in range(out.size):
-        out[i] = binom(bits, _recycled(trials, i), _recycled(chances, i))
+        out[i] = binom(bits, _recycled(trials, i), _recycled(chances, i), overflow)
 
 
 @compiled
 def poissons(bits: BitGenerator, out: FloatArray, means: FloatArray) -> None:
     for i in range(out.size):
         out[i] = pois(bits, _recycled(means, i))
+
+
+@compiled
+def from_table(bits: BitGenerator, out: FloatArray, cumulative: FloatArray) -> None:
+    """Inversion of the distribution on 0, 1, ... with this cdf. A uniform beyond its end is drawn again."""
+    for i in range(out.size):
+        u = unif(bits)
+        while u > cumulative[-1]:
+            u = unif(bits)
+        count = 0
+        while u > cumulative[count]:
+            count += 1
+        out[i] = count
 
 
 @compiled
