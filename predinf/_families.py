@@ -10,6 +10,8 @@ from bayesgof_py.rbase.checks import FloatArray
 
 _CHUNK = 2**18
 _STIRLING_FROM = 1e4
+_FAR_TAIL = 1e-50
+_NEARLY_NORMAL = 1000  # degrees of freedom
 
 
 def _log_rising(start: float, steps: Any) -> Any:
@@ -34,35 +36,44 @@ def _running_sums(last: float, n: float, a: float, b: float) -> Iterator[tuple[i
         below = sums[-1]
 
 
-def _lower_tail(k: FloatArray, n: float, a: float, b: float) -> FloatArray:
-    counts, tails = k.astype(np.int64), np.empty(k.shape)
-    for start, sums in _running_sums(counts.max(), n, a, b):
+def _sum_up_to(k: FloatArray, n: float, a: float, b: float) -> FloatArray:
+    counts, totals = k.astype(np.int64), np.empty(k.shape)
+    for start, sums in _running_sums(counts.max(initial=-1), n, a, b):
         here = (counts >= start) & (counts < start + sums.size)
-        tails[here] = sums[counts[here] - start]
+        totals[here] = sums[counts[here] - start]
+    return totals
+
+
+def _lower_tail(k: FloatArray, n: float, a: float, b: float) -> FloatArray:
+    """Summed from the end on k's side of the mean, so that both a small tail and its complement keep their digits."""
+    k, tails = np.floor(k), np.empty(k.shape)
+    low = k <= n * a / (a + b)
+    tails[low] = _sum_up_to(k[low], n, a, b)
+    tails[~low] = 1 - _sum_up_to(n - 1 - k[~low], n, b, a)
     return tails
 
 
 def _upper_tail(k: FloatArray, n: float, a: float, b: float) -> FloatArray:
     """More than k successes is fewer than n - k failures."""
-    return _lower_tail(n - np.floor(k) - 1, n, b, a)
+    return _lower_tail(n - 1 - np.floor(k), n, b, a)
 
 
-def _counts_below(levels: FloatArray, side: Any, n: float, a: float, b: float) -> FloatArray:
+def _steps_below(levels: FloatArray, side: Any, n: float, a: float, b: float) -> FloatArray:
     """How many of the cdf's values are below each level ("left"), or at most that level ("right")."""
     counts = np.zeros(levels.shape)
-    for _, sums in _running_sums(n - 1, n, a, b):
+    for _, sums in _running_sums(n - 1 if levels.size else -1, n, a, b):
         counts += np.searchsorted(sums, levels, side)
         if sums[-1] > levels.max():
             break
     return counts
 
 
-def _lower_quantile(levels: FloatArray, n: float, a: float, b: float) -> FloatArray:
-    return _counts_below(levels, "left", n, a, b)
-
-
-def _upper_quantile(levels: FloatArray, n: float, a: float, b: float) -> FloatArray:
-    return n - _counts_below(levels, "right", n, b, a)
+def _quantile(below: FloatArray, above: FloatArray, n: float, a: float, b: float) -> FloatArray:
+    """The least count with at least `below` up to it and at most `above` beyond it, found from the smaller tail."""
+    low, counts = below <= above, np.empty(below.shape)
+    counts[low] = _steps_below(below[low], "left", n, a, b)
+    counts[~low] = n - _steps_below(above[~low], "right", n, b, a)
+    return counts
 
 
 def _for_each_distribution(function: Callable[..., FloatArray], points: Any, *shapes: Any) -> FloatArray:
@@ -93,13 +104,39 @@ class BetaBinomial(type(stats.betabinom)):  # type: ignore[misc]
         return _for_each_distribution(_upper_tail, x, n, a, b)
 
     def _ppf(self, q: Any, n: Any, a: Any, b: Any) -> FloatArray:
-        return _for_each_distribution(_lower_quantile, q, n, a, b)
+        return _for_each_distribution(lambda level, *shapes: _quantile(level, 1 - level, *shapes), q, n, a, b)
 
     def _isf(self, q: Any, n: Any, a: Any, b: Any) -> FloatArray:
-        return _for_each_distribution(_upper_quantile, q, n, a, b)
+        return _for_each_distribution(lambda level, *shapes: _quantile(1 - level, level, *shapes), q, n, a, b)
+
+
+class Lomax(type(stats.lomax)):  # type: ignore[misc]
+    """SciPy's Lomax, without the digits that its powers of 1 + x lose when the shape is large."""
+
+    def _pdf(self, x: Any, c: Any) -> FloatArray:
+        return c * np.exp(-(c + 1) * np.log1p(x))
+
+    def _isf(self, q: Any, c: Any) -> FloatArray:
+        return np.expm1(-np.log(q) / c)
+
+
+class StudentT(type(stats.t)):  # type: ignore[misc]
+    """SciPy's t, whose quantile far out can be infinite and of the wrong sign; there the beta function is inverted."""
+
+    def _ppf(self, q: Any, df: Any) -> FloatArray:
+        q, df = np.broadcast_arrays(q, df)
+        values, far = np.array(super()._ppf(q, df)), (q < _FAR_TAIL) & (df < _NEARLY_NORMAL)
+        share = special.betaincinv(df[far] / 2, 0.5, 2 * q[far])
+        # Where the share underflows, the tail is a power law to every digit.
+        power_law = (q[far] * df[far] * special.beta(df[far] / 2, 0.5)) ** (-1 / df[far])
+        values[far] = -np.sqrt(df[far]) * np.where(share < 1e-20, power_law, np.sqrt(1 / np.maximum(share, 1e-20) - 1))
+        return values
+
+    def _isf(self, q: Any, df: Any) -> FloatArray:
+        return -self._ppf(q, df)
 
 
 betabinom = BetaBinomial(name="betabinom")
+lomax = Lomax(a=0.0, name="lomax")
 nbinom = stats.nbinom
-lomax = stats.lomax
-t = stats.t
+t = StudentT(name="t")

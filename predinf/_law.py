@@ -10,10 +10,13 @@ from bayesgof_py.rbase.checks import FloatArray, as_flag
 from bayesgof_py.rbase.random import Rng, runif
 from predinf._arguments import as_probabilities
 
-# A level within rounding of a step of the cdf counts as on it, so that q(p(k)) is k. R's qbinom allows the same.
-_STEP_TOLERANCE = 64 * np.finfo(float).eps
+# A level within rounding of a step of the cdf counts as on it, so that q(p(k)) is k.
+_STEP_TOLERANCE = 1e-12  # of the smaller tail
 # From this many points on, one table over their range can be quicker than a formula at each.
 _MANY_POINTS = 1000
+# A table serves a sampler until it costs more than a quantile for each draw, or too much memory.
+_TABLE_ROWS_PER_DRAW = 300
+_LONGEST_TABLE = 10**7
 
 
 @dataclass(frozen=True)
@@ -87,9 +90,14 @@ class CountLaw(Law):
 
     def quantile(self, p: Any, lower: bool) -> FloatArray:
         levels = as_probabilities(p)
-        nudge = 1 - _STEP_TOLERANCE if as_flag(lower, "lower") else 1 + _STEP_TOLERANCE
-        nudged = np.where(levels == 1, 1, np.minimum(levels * nudge, 1))
-        return np.maximum(super().quantile(nudged, lower), 0)  # SciPy's quantile at 0 is -1
+        inside = (levels > 0) & (levels < 1)
+        slack = inside * (_STEP_TOLERANCE * np.minimum(levels, 1 - levels) + np.finfo(float).eps * levels)
+        nudged = levels - slack if as_flag(lower, "lower") else np.minimum(levels + slack, 1)
+        counts = np.maximum(super().quantile(nudged, lower), 0)  # SciPy's quantile at 0 is -1
+        # SciPy's search rounds differently from its cdf, and can end one step too high.
+        before = super().probability(counts - 1, lower)
+        reached = before >= nudged if lower else before <= nudged
+        return counts - (reached & (counts > 0) & inside)
 
     def draw(self, count: int, rng: Rng) -> NDArray[np.int64]:
         """Invert the cdf at `count` uniforms, as R's samplers of counts do."""
@@ -97,6 +105,6 @@ class CountLaw(Law):
         if count < 3:
             return self._call("ppf", levels).astype(np.int64)
         least, greatest = self._call("ppf", [levels.min(), levels.max()])
-        if greatest - least > 50 * count:  # one quantile costs about as much as 50 values of the cdf
+        if greatest - least > min(_TABLE_ROWS_PER_DRAW * count, _LONGEST_TABLE):
             return self._call("ppf", levels).astype(np.int64)
         return int(least) + np.searchsorted(self.probability(np.arange(least, greatest), True), levels)
