@@ -5,7 +5,6 @@ a note in its `comment` attribute, which R keeps and never prints.
 """
 
 import dataclasses
-import functools
 import importlib
 import json
 import types
@@ -61,7 +60,6 @@ def result_classes() -> dict[str, type[RList]]:
     return found
 
 
-@functools.cache
 def field_types(kind: type[RList]) -> dict[str, Expected]:
     """The types that each field of a result may have."""
     hints = typing.get_type_hints(kind)
@@ -92,8 +90,9 @@ def required_fields(kind: type[RList], present: Any) -> list[str]:
 
 
 def class_for(node: RNode) -> type[RList] | None:
-    """The result class of a list made in R: by its S3 class, or, for a plain list, by its exact set of fields."""
-    names, r_classes = node.strings("names") or [], [*(node.strings("class") or [None])]
+    """The result class of a list made in R: by its S3 class, or, for a plain list, by the names of its fields."""
+    names = node.strings("names") or []
+    r_classes: list[str | None] = [*(node.strings("class") or ())] or [None]
     if r_classes == ["PostPD"]:  # rPPD.ds gives some of its results this class, which has no methods
         r_classes = [None]
     if node.kind != "list" or not names or "data.frame" in r_classes:
@@ -101,11 +100,9 @@ def class_for(node: RNode) -> type[RList] | None:
     present = [name.replace(".", "_") for name in names]
     kinds = [kind for kind in result_classes().values() if kind.r_class in r_classes]
     fitting = [kind for kind in kinds if set(names) <= set(kind.r_fields) and not required_fields(kind, present)]
-    if r_classes == [None]:
-        # One field is too little to tell a result from a list of the user's own.
-        fitting = [kind for kind in fitting if len(names) > 1 or kind.r_fields == tuple(names)]
-        return min(fitting, key=lambda kind: len(kind.r_fields), default=None)
-    return min(fitting or kinds, key=lambda kind: len(kind.r_fields), default=None)
+    # A classed list is its class's even with odd fields, so that reading it can say what is wrong.
+    candidates = fitting if fitting or r_classes == [None] else kinds
+    return min(candidates, key=lambda kind: len(kind.r_fields), default=None)
 
 
 def default_form(node: RNode, expected: Expected) -> str:

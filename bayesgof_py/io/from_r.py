@@ -37,7 +37,9 @@ def python_value(node: RNode, source: str) -> Any:
     """The Python value of an object read from the file `source`."""
     try:
         return _value(node, source, ANYTHING)
-    except (AttributeError, LookupError, OverflowError, TypeError) as error:
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+        if isinstance(error, ValueError) and str(error).startswith(source):
+            raise
         raise ValueError(f"{source}: holds a malformed R object; save it again from R.") from error
 
 

@@ -1,4 +1,4 @@
-"""R's serialised files (.rds, .rda) as trees of vectors and attributes. rdata handles the bytes."""
+"""R's serialised files (.rds, .rda) as trees of vectors and attributes. rdata parses the bytes."""
 
 import bz2
 import gzip
@@ -8,7 +8,7 @@ import warnings
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
@@ -18,11 +18,11 @@ from bayesgof_py.rbase.printing import format_number
 MAX_DEPTH = 50
 
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\0": lzma.open}
-_WORKSPACE_MARKS = tuple(b"RD%c%d" % (form, version) for form in b"XAB" for version in (2, 3))
+_WORKSPACE_MARKS = tuple(b"RD%c%d%c" % (form, version, end) for form in b"XAB" for version in (2, 3) for end in b"\r\n")
 _OBJECT_MARKS = (b"X\n\0", b"B\n\2\0", b"B\n\3\0", b"A\n2\n", b"A\n3\n", b"A\r\n2\r\n", b"A\r\n3\r\n")
 _KINDS = {"LGL": "logical", "INT": "integer", "REAL": "double", "CPLX": "complex", "STR": "character", "VEC": "list"}
 _OTHER_KINDS = {"CLO": "function", "BUILTIN": "function", "ENV": "environment", "LANG": "formula or call"}
-_LATIN1, _UTF8, _ASCII = 4, 8, 64
+_LATIN1 = 4
 
 
 @dataclass
@@ -102,7 +102,7 @@ def parse(content: bytes, source: object) -> RNode | dict[str, RNode]:
 
 def _compact_forms() -> dict[bytes, Any]:
     """Expanders of R's compact vectors. rdata 1.1 cuts falling sequences short, and spells numbers unlike R."""
-    from rdata.parser import DEFAULT_ALTREP_MAP
+    from rdata.parser import DEFAULT_ALTREP_MAP, RObject
 
     room = files.MAX_BYTES
 
@@ -120,7 +120,7 @@ def _compact_forms() -> dict[bytes, Any]:
     def spelled_numbers(state: Any) -> Any:
         numbers = state.value[0].value.tolist()
         texts = [None if n is None or n != n else str(n) if isinstance(n, int) else format_number(n) for n in numbers]
-        return _info("STR"), [_char(text) for text in texts]
+        return _info("STR"), [RObject(_info("CHAR"), text and text.encode(), None) for text in texts]
 
     return {
         **DEFAULT_ALTREP_MAP,
@@ -176,45 +176,7 @@ class _Reader:
         return RNode(_KINDS[code], values, self.pairs(item.attributes, depth + 1))
 
 
-def _info(code: str, *, classed: bool = False, attributes: bool = False, tag: bool = False, flags: int = 0) -> Any:
+def _info(code: str) -> Any:
     from rdata.parser import RObjectInfo, RObjectType
 
-    return RObjectInfo(RObjectType[code], object=classed, attributes=attributes, tag=tag, gp=flags, reference=0)
-
-
-def _char(text: str | None) -> Any:
-    from rdata.parser import RObject
-
-    if text is None:
-        return RObject(_info("CHAR"), None, None)
-    if "\0" in text:
-        raise ValueError(f"object: the text {text!r:.40} holds a NUL character, which R cannot store; remove it.")
-    return RObject(_info("CHAR", flags=_ASCII if text.isascii() else _UTF8), text.encode(), None)
-
-
-def _rdata_object(node: RNode) -> Any:
-    from rdata.parser import RObject
-
-    pairs = RObject(_info("NILVALUE"), None, None)
-    if node.kind == "NULL":
-        return pairs
-    for name, attribute in reversed(node.attributes.items()):
-        symbol = RObject(_info("SYM"), _char(name), None)
-        pairs = RObject(_info("LIST", tag=True), (_rdata_object(attribute), pairs), None, symbol)
-    code = next(code for code, kind in _KINDS.items() if kind == node.kind)
-    values = node.values
-    if code in ("STR", "VEC"):
-        values = list(map(_char if code == "STR" else _rdata_object, values))
-    info = _info(code, classed="class" in node.attributes, attributes=bool(node.attributes))
-    return RObject(info, values, pairs if node.attributes else None)
-
-
-def write(node: RNode, file: BinaryIO) -> None:
-    """Write an .rds file in serialisation format 2, which every R since 2.3 reads. Equal nodes give equal bytes."""
-    from rdata.parser import RData, RExtraInfo, RVersions
-    from rdata.unparser import unparse_data
-
-    content = unparse_data(RData(RVersions(2, 0x40202, 0x20300), RExtraInfo(None), _rdata_object(node)))
-    if len(content) > files.MAX_BYTES:
-        raise files.too_large("object", "would be")
-    file.write(gzip.compress(content, compresslevel=3, mtime=0))
+    return RObjectInfo(RObjectType[code], object=False, attributes=False, tag=False, gp=0, reference=0)

@@ -6,6 +6,7 @@ from bayesgof_py.io import rfile
 from bayesgof_py.io.files import FilePath, as_path, read_bytes, replacing
 from bayesgof_py.io.from_r import UnreadableObject, python_value
 from bayesgof_py.io.to_r import r_node
+from bayesgof_py.io.xdr import rds_bytes
 from bayesgof_py.rbase.conditions import warn
 
 
@@ -27,9 +28,9 @@ def saveRDS(object: Any, file: FilePath) -> None:
         If part of the object cannot be stored. The message names that part, and no file is written.
     """
     path = as_path(file, "file")
-    node = r_node(object, "object")
+    content = rds_bytes(r_node(object, "object"))
     with replacing(path) as output:
-        rfile.write(node, output)
+        output.write(content)
 
 
 def readRDS(file: FilePath) -> Any:

@@ -98,7 +98,7 @@ def _vector(value: Any, where: str, note: dict[str, Any], expected: Expected) ->
     if isinstance(value, pd.Timestamp):
         return _column(pd.Series([value]), where, note), "scalar"
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     if not isinstance(value, np.ndarray | np.generic | bool | int | float | complex | str):
         if type(value).__module__.startswith("polars") and hasattr(value, "to_numpy"):
             return _vector(value.to_numpy(), where, note, expected)

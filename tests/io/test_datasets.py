@@ -14,6 +14,7 @@ import pytest
 import bayesgof_py as bg
 from bayesgof_py.io import archive, datasets, rfile
 from bayesgof_py.io.to_r import r_node
+from bayesgof_py.io.xdr import rds_bytes
 
 CURRENT, ARCHIVED = "/src/contrib/BayesGOF_5.2.tar.gz", "/src/contrib/Archive/BayesGOF/BayesGOF_5.2.tar.gz"
 needs_r = pytest.mark.skipif(shutil.which("Rscript") is None, reason="needs R")
@@ -21,9 +22,7 @@ needs_r = pytest.mark.skipif(shutil.which("Rscript") is None, reason="needs R")
 
 def rda(name, values):
     """An .rda file: its mark, then a pair list of one named object."""
-    stream = io.BytesIO()
-    rfile.write(r_node(np.array(values), name), stream)
-    rds = rfile.unpack(stream.getvalue(), name)
+    rds = rfile.unpack(rds_bytes(r_node(np.array(values), name)), name)
     header, body = rds[:14], rds[14:]
     words = np.array([0x402, 1, 0x40009, len(name)], dtype=">i4").tobytes()
     return b"RDX2\n" + header + words + name.encode() + body + b"\0\0\0\xfe"

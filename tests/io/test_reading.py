@@ -60,6 +60,7 @@ SAME = {
     "spaces around cells": CLEAN.replace(",", " , ").replace("\n", "\xa0\n"),
     "trailing separator": CLEAN.replace("\n", ",\n"),
     "trailing separator on rows only": CLEAN.replace("\n", ",\n").replace("se,", "se"),
+    "code fence": f"```csv\n{CLEAN}```\n",
     "sep line": "sep=;\n" + EUROPEAN,
     "decimal commas": EUROPEAN,
     "quoted decimal commas": '"' + EUROPEAN.replace(";", '","').replace("\n", '"\n"').removesuffix('"'),
@@ -178,6 +179,23 @@ def test_file_without_a_header_loses_no_row(read):
 def test_one_column(read):
     with pytest.warns(UserWarning, match="line 1: skipped"):
         assert read("Claims in 2020\n\nnumber of claims\n0\n3\n").to_dict("list") == {"number of claims": [0, 3]}
+
+
+@pytest.mark.parametrize(("content", "line"), [('y\n""\n1\n3\n', 2), ("y\n1\n\n3\n", 3), ('y\n1\n3\n""\n\n', 4)])
+def test_a_lone_columns_empty_cell_is_not_dropped_in_silence(read, content, line):
+    with pytest.warns(UserWarning, match=f"line {line}: skipped, having no values"):
+        assert read(content).y.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("content", ["y\n1 200\n3 400\n", "y\n1,5\n0,25\n"])
+def test_a_lone_columns_numbers_are_not_split_into_row_names(read, content):
+    with pytest.raises(ValueError, match="line 2: has 2 cells, and the table has 1"):
+        read(content)
+
+
+def test_comments_above_a_lone_column(read):
+    with pytest.warns(UserWarning, match="lines 1, 2: skipped"):
+        assert read("# Exported today\n# by me\nclaims\n0\n3\n").claims.tolist() == [0, 3]
 
 
 def test_doubtful_rows_are_kept_and_named(read):

@@ -63,11 +63,15 @@ def _decode(content: bytes, name: str, encoding: str | None) -> str:
     return content.decode("utf-8", "surrogateescape").translate(_AS_WINDOWS)
 
 
+def _doubling_quotes(line: str) -> str:
+    """R's write.table escapes a quote with a backslash. Before a letter, that cannot be a CSV cell's closing quote."""
+    return line.replace('\\"', '""') if re.search(r'\\"\w', line) else line
+
+
 def _reader(lines: Iterable[str], separator: str) -> Any:
     if separator == " ":
         lines = (line.strip() + "\n" for line in lines)
-    if separator in " \t":  # R's write.table escapes a quote with a backslash
-        lines = (re.sub(r'\\"(?![\t\r\n])', '""', line) if '\\"' in line else line for line in lines)
+    lines = (_doubling_quotes(line) if '\\"' in line else line for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
@@ -118,6 +122,8 @@ def _open_quote(name: str, line: int) -> ValueError:
 def read_grid(content: bytes, name: str, encoding: str | None, separator: str | None, decimal: str | None) -> Grid:
     """The cells of a CSV or TSV file, or of the output of R's write.table."""
     text = _decode(content, name, encoding).removeprefix("\ufeff").removesuffix("\x1a")
+    if text.startswith("```"):  # copied from a page with its code fence
+        text = re.sub(r"\A```\w*", "", text).rstrip().removesuffix("```")
     if declared := re.match(r'"?sep=([^\r\n"])"?(?=[\r\n])', text, re.I):  # Excel's convention
         separator, text = separator or declared[1], text[declared.end() :]
     sample = list(itertools.islice(filter(str.strip, io.StringIO(text[: 2**20], newline="")), SAMPLE_ROWS))

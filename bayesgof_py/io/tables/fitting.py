@@ -48,6 +48,8 @@ class TableFit:
         The input column that served each purpose, such as ``{"successes": "y", "trials": "n"}``.
     notes : tuple of str
         The warnings given while reading and fitting.
+    cred_interval : float or None
+        The probability between DS_lower and DS_upper, if the table has them.
     """
 
     fit: DSPrior
@@ -55,6 +57,7 @@ class TableFit:
     source: str
     columns: dict[str, str]
     notes: tuple[str, ...]
+    cred_interval: float | None
 
     def heading(self) -> str:
         """One line on what was fitted."""
@@ -219,4 +222,5 @@ def fit_table(
     # An earlier run's PEB_MN in the input becomes PEB_MN.1, so that the plain names are always this fit's.
     frame.columns = unique_names([*estimates.columns, *frame.columns])[estimates.shape[1] :]
     used = {purpose: str(frame.columns[place]) for purpose, place in positions.items()}
-    return TableFit(fit, pd.concat([frame, estimates], axis=1), table.origin.name, used, tuple(notes))
+    shrunk = pd.concat([frame, estimates], axis=1)
+    return TableFit(fit, shrunk, table.origin.name, used, tuple(notes), cred_interval if exact else None)

@@ -47,7 +47,8 @@ def _find_header(grid: Grid, filled: NDArray[np.intp], wanted: Sequence[str]) ->
         is_words = not any(is_number(cell) or cell in MISSING for cell in above)
         spans_table = grid.widths[row] >= grid.widths[rows[-1]] - 1 and len(above) >= len(numeric) - 1
         # Of two adjacent candidates the first is taken: the second may be a bad data row, which must be refused.
-        if is_words and spans_table and (header is None or row - 1 not in rows or len(above) > len(header[1])):
+        is_better = header is None or row - 1 not in rows or len(above) > len(header[1])
+        if is_words and spans_table and (is_better or str(grid.cells[row - 1, 0]).startswith("# ")):
             header = (int(row), above)
     if header is not None:
         return header[0]
@@ -74,13 +75,13 @@ def _header_row(grid: Grid, filled: NDArray[np.intp], wanted: Sequence[str], hea
 
 
 def _lacks_row_names_heading(grid: Grid, rows: NDArray[np.intp], width: int) -> bool:
-    """R's write.table leaves the header one cell short. So would unquoted decimal commas, hence the care."""
+    """R's write.table leaves the header one cell short. So would an unquoted 1,5 or 1 200, hence the care."""
     if not (grid.widths[rows] == width + 1).all() or (grid.cells[rows, width] == "").all():
         return False
     labels = grid.cells[rows, 0].tolist()
     if len(set(labels)) < len(labels):
         return False
-    if grid.quotes_first_cell or grid.separator != ",":
+    if grid.quotes_first_cell or grid.separator not in (",", " "):
         return True
     if labels == list(map(str, range(1, len(labels) + 1))) or not any(map(is_number, labels)):
         warn(f"{grid.origin.name}: the header is one cell short, so the first column is row names.", UserWarning)
@@ -122,9 +123,12 @@ def split_table(
             names.insert(0, "")
     _check_widths(grid, rows, names)
 
-    # A sheet ends at its last used cell, so blank rows at its end hold errors, which calamine reads as empty.
-    last = len(has_content) if grid.separator is None else rows[-1]
-    if (blank := rows[0] + np.flatnonzero(~has_content[rows[0] : last])).size:
+    # Blank rows at the end are padding, except for a lone column's empty cells ("") and a sheet's error cells,
+    # which calamine reads as empty.
+    may_be_data = (grid.widths > 0) & (grid.separator is None or len(names) == 1)
+    may_be_data[: rows[-1]] = True
+    may_be_data[: rows[0] if header is None else header] = False
+    if (blank := np.flatnonzero(may_be_data & ~has_content)).size:
         warn(f"{grid.origin.among(blank)}: skipped, having no values.", UserWarning)
 
     kept = [column for column, name in enumerate(names) if name or (grid.cells[rows, column] != "").any()]

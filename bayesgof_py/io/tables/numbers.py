@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from bayesgof_py.io.tables.grid import Origin
@@ -46,32 +47,34 @@ def mostly_numbers(cells: Sequence[Any]) -> bool:
 
 
 class _Column:
-    """A column's text cells, joined."""
+    """A column's distinct text cells, joined in order of first appearance."""
 
     def __init__(self, name: str, cells: NDArray[np.object_], origin: Origin) -> None:
         self.name, self.cells, self.origin = name, cells, origin
-        self.rows = np.flatnonzero([isinstance(cell, str) for cell in cells.tolist()])
-        texts = cells[self.rows].tolist()
+        self.codes, self.distinct = pd.factorize(cells, use_na_sentinel=False)
+        self.typed = np.flatnonzero([isinstance(cell, str) for cell in self.distinct.tolist()])
+        texts = self.distinct[self.typed].tolist()
         self.text = _plain("\n".join(texts))
         if self.text.count("\n") >= len(texts):
             self.text = _plain("\n".join(text.replace("\n", "\r") for text in texts))
 
     def find(self, pattern: re.Pattern[str]) -> int | None:
         """The first row that matches."""
-        found = pattern.search(self.text) if self.rows.size else None
-        return None if found is None else int(self.rows[self.text.count("\n", 0, found.start())])
+        if not self.typed.size or (found := pattern.search(self.text)) is None:
+            return None
+        return int(np.argmax(self.codes == self.typed[self.text.count("\n", 0, found.start())]))
 
     def describe(self, row: int) -> str:
         return f"{self.origin.at(row)}: column {self.name!r:.40} holds {self.cells[row]!r:.40}"
 
     def values(self, decimal: str) -> NDArray[np.float64]:
-        values = self.cells.copy()
-        if self.rows.size:
+        values = self.distinct.copy()
+        if self.typed.size:
             if (row := self.find(_NOT_A_NUMBER[decimal])) is not None:
                 raise ValueError(self._refusal(row, decimal))
             digits = self.text.replace(_OTHER_MARK[decimal], "").replace(" ", "").replace("'", "")
-            values[self.rows] = digits.replace(",", ".").split("\n")
-        return values.astype(float)
+            values[self.typed] = digits.replace(",", ".").split("\n")
+        return values.astype(float)[self.codes]
 
     def _refusal(self, row: int, decimal: str) -> str:
         if self.cells[row] == "":
@@ -82,7 +85,8 @@ class _Column:
         if is_number(self.cells[row]):
             return f"{self.describe(row)}, but the decimal mark is {decimal!r}; use one mark throughout."
         header = f" (if it is the header, pass header_line={self.origin.numbers[row]})"
-        hint = header if row < 10 and not any(is_number(cell) for cell in self.cells[: row + 1]) else ""
+        is_on_top = row < 10 and (re.fullmatch(r"V\d+", self.name) or not any(map(is_number, self.cells[:row])))
+        hint = header if is_on_top and not re.search(r"^#|^-?inf|\d", self.cells[row], re.I) else ""
         return f"{self.describe(row)}, which is not a number; correct it or remove the row{hint}."
 
 

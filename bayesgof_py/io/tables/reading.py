@@ -90,12 +90,15 @@ class Table:
         filled = {}
         for name, place in places.items():
             cells = self.columns[place]
-            if isinstance(cells, np.ndarray) and not _CODE.search("\n".join(c for c in cells if isinstance(c, str))):
-                filled[name] = np.where(pd.Series(cells, dtype=object).isin(MISSING), np.nan, cells)
+            if not isinstance(cells, np.ndarray):
+                continue
+            texts = {cell for cell in set(cells.tolist()) if isinstance(cell, str)}
+            if not _CODE.search("\n".join(texts)):
+                filled[name] = np.where(pd.Series(cells, dtype=object).isin(texts & MISSING), np.nan, cells)
         # Together, one column can settle the decimal mark of another.
         with contextlib.suppress(ValueError):
             return parse_columns(filled, self.origin, self.separator, self.decimal)
-        parsed = {}
+        parsed: dict[str, Any] = {}
         for name, cells in filled.items():
             with contextlib.suppress(ValueError):
                 parsed |= parse_columns({name: cells}, self.origin, self.separator, self.decimal)

@@ -15,7 +15,7 @@ MAX_REPORT_ROWS = 5000
 _PLOTS = {
     "Ufunc": "The U-function. It is flat at 1 where the conjugate prior agrees with the data.",
     "DSg": "The conjugate prior, and the DS prior that corrects it.",
-    "shrinkage": "How far each study's own estimate moves under the fitted prior.",
+    "shrinkage": "Shrinkage: each study's posterior mean with the correction, against that without it.",
 }
 _LEGEND = "PEB is the conjugate prior and DS the corrected one; MN is the posterior mean and MD the posterior mode."
 _STYLE = """
@@ -31,7 +31,7 @@ img { width: 100% }
 figcaption { font-size: .9rem; color: #4d5761 }
 .rows { overflow: auto; max-height: 85vh }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums }
-th, td { padding: .2rem .8rem; text-align: left; white-space: pre-line }
+th, td { padding: .2rem .5rem; text-align: left; white-space: pre }
 th { position: sticky; top: 0; background: #e6eaee }
 tbody tr:nth-child(even) { background: #f4f6f8 }
 .number { text-align: right }
@@ -69,12 +69,15 @@ def _cells(name: str, column: pd.Series) -> list[str]:
     return [f'<th scope="col"{style}>{_text(name)}</th>', *(f"<td{style}>{_text(text)}</td>" for text in texts)]
 
 
-def _table(table: pd.DataFrame) -> str:
+def _table(fitted: TableFit) -> str:
+    table, legend = fitted.table, _LEGEND
+    if fitted.cred_interval is not None:
+        legend += f" DS_lower and DS_upper bound a {100 * fitted.cred_interval:g}% credible interval."
     columns = [_cells(name, column) for name, column in table.head(MAX_REPORT_ROWS).items()]
     head, *body = (f"<tr>{''.join(row)}</tr>\n" for row in zip(*columns, strict=True))
     cut = f" These are the first {len(body):,} of {len(table):,} rows; the CSV output has them all."
     return (
-        f"<p>{_LEGEND}{cut if len(body) < len(table) else ''}</p>\n"
+        f"<p>{legend}{cut if len(body) < len(table) else ''}</p>\n"
         f'<div class="rows"><table><thead>{head}</thead><tbody>\n{"".join(body)}</tbody></table></div>'
     )
 
@@ -113,7 +116,7 @@ def write_report(fitted: TableFit, file: FilePath) -> None:
 <pre>{_text(str(fitted.fit).rstrip())}</pre>
 <div class="plots">{"".join(_figure(fitted, plot_type) for plot_type in _PLOTS)}</div>
 <h2>The studies</h2>
-{_table(fitted.table)}
+{_table(fitted)}
 </body>
 </html>
 """

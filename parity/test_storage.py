@@ -1,0 +1,193 @@
+"""Files cross between R and Python in both directions. Live only: tests/io/saved/ holds R's files for elsewhere."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bayesgof_py as bg
+import predinf
+from bayesgof_py.io import read_table, write_table
+from bayesgof_py.rbase import NamedVector
+from parity import rsession
+from parity.rsession import RValue
+from parity.snapshot import assert_matches, snapshot
+from tests.io.examples import BAYESGOF, OURS_ALONE, PREDINF, assert_same
+
+pytestmark = pytest.mark.filterwarnings(
+    "error::UserWarning", "ignore::bayesgof_py.AccuracyWarning", "ignore::bayesgof_py.ConvergenceWarning"
+)
+
+CASES = BAYESGOF | PREDINF
+IN_R = rsession.RPackage()
+
+
+@pytest.fixture
+def path(tmp_path):
+    return str(tmp_path / "object.rds")
+
+
+def ours_and_r(parity, name):
+    r = parity.require("predictiveInference" if name in PREDINF else "BayesGOF")
+    bg.set_seed(1)
+    return (CASES | OURS_ALONE)[name](predinf if name in PREDINF else bg), r
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_result_saved_in_r_opens_here(parity, path, name):
+    ours, r = ours_and_r(parity, name)
+    r["set.seed"](1)
+    theirs = CASES[name](IN_R)
+    r["saveRDS"](theirs.sexp, path)
+    opened = bg.readRDS(path)
+    assert type(opened) is type(ours)
+    assert_matches(opened, snapshot(theirs), rtol=0, atol=0)
+    for field, value in ours.items():
+        assert type(opened[field]) is type(value), field
+    if ours.r_class is not None:
+        assert str(opened).rstrip() == str(theirs).rstrip()
+
+
+@pytest.mark.parametrize("name", CASES | OURS_ALONE)
+def test_result_saved_here_opens_in_r_and_comes_back(parity, path, name):
+    ours, r = ours_and_r(parity, name)
+    bg.saveRDS(ours, path)
+    opened = RValue(r["readRDS"](path))
+    assert_matches(ours, snapshot(opened), rtol=0, atol=0)
+    assert "bayesgof" not in str(opened)
+    if ours.r_class is not None and name not in ("gof_test", "fit_summary"):  # R has no methods for these
+        assert list(r["class"](opened.sexp)) == [ours.r_class]
+        assert name == "exact_micro" or str(opened).rstrip() == str(ours).rstrip()
+        plots = {"DS_GF": '"DSg", "Ufunc", "mDev"', "DS_FB_obj": '"prior", "posterior"'}.get(ours.r_class)
+        if name == "conjugate_fit":  # R cannot draw mDev for its own fit of order 0 either
+            plots = '"DSg", "Ufunc"'
+        calls = f"for (kind in c({plots})) plot(x, plot.type = kind)" if plots else "plot(x)"
+        drawn = r(f"""function(x) {{
+            pdf(NULL); on.exit(dev.off()); dev.control("enable"); {calls}; length(recordPlot()[[1]]) }}""")
+        assert drawn(opened.sexp)[0] > 3
+    r["saveRDS"](opened.sexp, path)
+    assert_same(bg.readRDS(path), ours)
+
+
+@pytest.mark.parametrize(
+    ("name", "study"),
+    [(name, (4, 14)) for name in ("binomial_fit", "maxent_fit", "conjugate_fit", "flat_fit")]
+    + [("poisson_fit", (3,)), ("normal_fit", (1.0, 0.5))],
+)
+def test_saved_fit_feeds_the_other_side(parity, path, name, study):
+    ours, r = ours_and_r(parity, name)
+    bg.saveRDS(ours, path)
+    theirs = IN_R.DS_micro_inf(RValue(r["readRDS"](path)), *study)
+    assert_matches(bg.DS_micro_inf(ours, *study), snapshot(theirs), rtol=1e-8, atol=1e-10)
+
+    their_fit = CASES[name](IN_R)
+    r["saveRDS"](their_fit.sexp, path)
+    theirs = IN_R.DS_micro_inf(their_fit, *study)
+    assert_matches(bg.DS_micro_inf(bg.readRDS(path), *study), snapshot(theirs), rtol=1e-8, atol=1e-10)
+
+
+BOTH_WAYS = {
+    "NULL": None,
+    "1.5": 1.5,
+    "3L": 3,
+    "TRUE": True,
+    "NA_real_": np.nan,
+    '"caf\\u00e9"': "café",
+    "c(1.5, NA, -Inf)": np.array([1.5, np.nan, -np.inf]),
+    "5:1": np.arange(5, 0, -1),
+    "c(TRUE, FALSE)": np.array([True, False]),
+    'c("a", NA)': np.array(["a", None], dtype=object),
+    "as.character(c(1e5, 0.1 + 0.2, NA))": np.array(["1e+05", "0.3", None], dtype=object),
+    "as.character(c(100000L, 7L))": np.array(["100000", "7"], dtype=object),
+    "c(a = 1, b = 2)": NamedVector([1, 2], ["a", "b"]),
+    "sort(c(2, 1))": np.array([1.0, 2.0]),
+    "matrix(1:6, 2)": np.array([[1, 3, 5], [2, 4, 6]]),
+    "array(1:8 / 2, c(2, 2, 2))": np.arange(1, 9).reshape((2, 2, 2), order="F") / 2,
+    'factor(c("b", NA, "a"))': pd.Categorical(["b", None, "a"]),
+    'list(1, "a", NULL)': [1.0, "a", None],
+    "list(a = 1, 2, b = list(c = 3L))": {"a": 1.0, 1: 2.0, "b": {"c": 3}},
+    'data.frame(y = 1:2, s = c("a", NA), x = c(0.5, NA))': pd.DataFrame(
+        {"y": [1, 2], "s": ["a", None], "x": [0.5, None]}
+    ),
+    "data.frame(y = 1:3)[c(3, 1), , drop = FALSE]": pd.DataFrame({"y": [3, 1]}, index=[2, 0]),
+    'data.frame(y = 1:2, row.names = c("u", "v"))': pd.DataFrame({"y": [1, 2]}, index=["u", "v"]),
+    'as.Date(c("2020-01-31", NA))': np.array(["2020-01-31", "NaT"], dtype="M8[s]"),
+}
+FROM_R = {
+    "c(1L, NA)": np.array([1, np.nan]),
+    "c(TRUE, NA)": pd.array([True, None]),
+    "table(c(3, 3, 5))": NamedVector([2, 1], ["3", "5"]),
+    "cbind(y = 1:2, n = 3:4)": pd.DataFrame({"y": [1, 2], "n": [3, 4]}),
+    'c(a = "x", b = "y")': pd.Series(["x", "y"], index=["a", "b"]),
+    'iconv("caf\\u00e9", "UTF-8", "latin1")': "café",
+    "as.numeric(3:1)": np.array([3.0, 2, 1]),
+    'list(qLP = "a", ent = "b")': {"qLP": "a", "ent": "b"},
+    'as.POSIXct("2020-01-02 03:04", tz = "Europe/Oslo")': pd.Timestamp("2020-01-02 03:04", tz="Europe/Oslo"),
+}
+
+
+@pytest.mark.parametrize("code", BOTH_WAYS | FROM_R)
+def test_plain_data_from_r(parity, path, code):
+    r = parity.require()
+    for options in ("", "version = 2", "compress = 'xz'", "compress = 'bzip2'", "compress = FALSE", "ascii = TRUE"):
+        r(f"function(path) saveRDS({code}, path, {options})")(path)
+        assert_same(bg.readRDS(path), (BOTH_WAYS | FROM_R)[code], options)
+
+
+@pytest.mark.parametrize("code", BOTH_WAYS)
+def test_plain_data_is_identical_in_r(parity, path, code):
+    r = parity.require()
+    bg.saveRDS(BOTH_WAYS[code], path)
+    assert r(f"function(path) identical(readRDS(path), {code})")(path)[0]
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("lm(dist ~ speed, cars)", "is an R object of class 'lm'"),
+        ("list(a = list(f = function(x) x))", r"\$a\$f: is an R function"),
+        ("as.raw(1:3)", "raw bytes"),
+        ("1:1e9", "over the size limit"),
+    ],
+)
+def test_foreign_object(parity, path, code, words):
+    parity.require()(f"function(path) saveRDS({code}, path)")(path)
+    with pytest.raises(ValueError, match=words):
+        bg.readRDS(path)
+
+
+def test_workspace(parity, path):
+    r = parity.require()
+    r("""function(path) local({
+        studies <- data.frame(y = 1:2, n = 5); f <- function() 1; k <- structure(2, unit = "mg")
+        save(studies, f, k, file = path) }, list2env(list(path = path), parent = globalenv()))""")(path)
+    with pytest.warns(UserWarning) as caught:
+        objects = bg.load(path)
+    assert_same(objects, {"studies": pd.DataFrame({"y": [1, 2], "n": 5.0}), "k": 2.0})
+    assert "f was left out" in str(caught[0].message)
+    assert "attributes unit" in str(caught[1].message)
+    assert_same(read_table(path), objects["studies"])
+    with pytest.raises(ValueError, match="open it with load"):
+        bg.readRDS(path)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        *("write.csv(", "write.csv2(", "write.csv(row.names = FALSE, ", "write.csv(fileEncoding = 'UTF-16LE', "),
+        *("write.table(", "write.table(sep = '\\t', ", "write.table(sep = ',', ", "write.table(dec = ',', "),
+    ],
+)
+def test_table_written_by_r(parity, tmp_path, call):
+    table = """data.frame(study = c('Lee, "A" B', 'Kim', 'Roe 2'), y = c(1.5, -2, 1e-5), se = c(0.25, 1e5, 3))"""
+    parity.require()(f"function(path) {call}x = {table}, file = path)")(str(tmp_path / "t.txt"))
+    assert read_table(tmp_path / "t.txt")[["study", "y", "se"]].to_numpy().tolist() == [
+        ['Lee, "A" B', 1.5, 0.25],
+        ["Kim", -2, 1e5],
+        ["Roe 2", 1e-5, 3],
+    ]
+
+
+def test_table_written_here_opens_in_r(parity, tmp_path):
+    write_table(pd.DataFrame({"study": ['a,"b"', "c"], "y": [0.25, np.nan]}), tmp_path / "t.csv")
+    same = """function(path) identical(read.csv(path), data.frame(study = c('a,"b"', 'c'), y = c(0.25, NA)))"""
+    assert parity.require()(same)(str(tmp_path / "t.csv"))[0]

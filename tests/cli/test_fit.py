@@ -1,0 +1,171 @@
+"""`bayesgof fit`, from the file to each output."""
+
+import base64
+import html.parser
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from numpy.testing import assert_allclose
+
+import bayesgof_py as bg
+from bayesgof_py.io import fit_table, read_table, write_report
+from bayesgof_py.io.tables import report
+
+ESTIMATES = ["PEB_MN", "DS_MN", "PEB_MD", "DS_MD"]
+COUNTS = "site,y,years,times\n007,3,1.5,2\nb,0,2,5\nc,9,1,1\nd,3,0.5,4\ne,1,1,7\n"
+
+
+def written(name="out.csv"):
+    return read_table(name)
+
+
+def test_rat_from_a_european_spreadsheet(bayesgof):
+    rat = bg.data("rat")
+    text = rat.assign(lab="Zürich")[["n", "lab", "y"]].rename(columns=str.upper).to_csv(sep=";", index=False)
+    Path("rat.csv").write_text("Tumours\n\n" + text, encoding="utf-16")
+    done = bayesgof("fit rat.csv --family binomial --columns y,n --max-m 4 --out out.csv --save fit.rds")
+
+    fit = bg.DS_prior(rat, max_m=4, family="Binomial")
+    assert done.status == 0
+    assert str(fit).rstrip() in done.out
+    assert done.err == "warning: rat.csv, line 1: skipped, being above the header on line 3.\n"
+    assert list(written()) == ["N", "LAB", "Y", *ESTIMATES]
+    pd.testing.assert_frame_equal(written()[ESTIMATES], bg.DS_posterior_reduce(fit), check_exact=True)
+    assert bg.readRDS("fit.rds").LP_par.tolist() == fit.LP_par.tolist()
+
+
+@pytest.mark.parametrize(
+    ("options", "mean"),
+    [
+        ("--family poisson --g-par 2,3", lambda t: (2 + t.y) * 3 / 4),
+        ("--family poisson --g-par 2,3 --exposure years", lambda t: (2 + t.y) / (1 / 3 + t.years)),
+        ("--family exponential --g-par 2,3 --columns years", lambda t: 3 / (1 / 3 + t.years)),
+        ("--family normal --g-par -1,4 --columns 2,3", lambda t: (4 * t.y - t.years**2) / (4 + t.years**2)),
+    ],
+)
+def test_each_row_gets_its_own_conjugate_mean(bayesgof, options, mean):
+    Path("t.csv").write_text(COUNTS)
+    assert bayesgof(f"fit t.csv {options} --max-m 0 --exact --out out.csv").status == 0
+    table = written()
+    assert list(table.site) == ["007", "b", "c", "d", "e"]
+    assert_allclose(table.PEB_MN, mean(table), rtol=1e-12)  # closed forms
+    assert ((table.DS_lower < table.PEB_MN) & (table.DS_upper > table.PEB_MN)).all()
+
+
+def test_weights_stand_for_repeated_rows(bayesgof):
+    values, times = np.unique(bg.data("AutoIns"), return_counts=True)
+    pd.DataFrame({"claims": values, "holders": times}).to_csv("t.csv", index=False)
+    bayesgof("fit t.csv --family poisson --weights holders --max-m 2 --out short.csv")
+    bayesgof("fit AutoIns --family poisson --max-m 2 --out long.csv")
+    assert_allclose(np.repeat(written("short.csv").DS_MN, times), written("long.csv").DS_MN, rtol=1e-6)
+
+
+def test_options_reach_the_fit(bayesgof):
+    bayesgof("fit rat --family BIN --max-m 3 --estimator ml --lp-type maxent --smooth-crit aic --save fit.rds")
+    saved = bg.readRDS("fit.rds")
+    direct = bg.DS_prior(bg.data("rat"), 3, None, "Binomial", "MaxEnt", "AIC", estimator="ml")
+    assert (saved.estimator, saved.sm_crit, saved.LP_type) == ("ml", "AIC", direct.LP_type)
+    assert saved.LP_max_uns.tolist() == direct.LP_max_uns.tolist()
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        ("Hits,of\n1,5\n2,5\n\n9,5\n", "binomial", "t.csv, line 5: column 'Hits' has 9 successes in 5 trials"),
+        ("y,se\n1,5\n2,0\n", "normal", "t.csv, line 3: column 'se' is 0; a standard error must be above zero"),
+        ("y,e\n1,5\n2,-1\n", "poisson --exposure e", "t.csv, line 3: column 'e' is -1"),
+        ("y,w\n1,5\n2,0.5\n", "poisson --weights w", "t.csv, line 3: column 'w' is 0.5"),
+        ("y\n1\n-2\n", "poisson", "t.csv, line 3: column 'y' is -2"),
+        ("y;n\n1;1.200\n", "binomial", "pass --decimal . for the first or --decimal , for the second"),
+        ("a,b,c\n1,2,3\n", "binomial", "It has 'a', 'b', 'c'; name them, as in --columns y,n"),
+        ("id,y\n1,2\n", "binomial", "which columns hold the successes and the trials"),
+        ("y,n\n1,2\n", "binomial --columns y", "--columns: the Binomial family takes 2"),
+        ("y,n\n1,2\n", "binomial --columns y,Y", "one column is given twice"),
+        ("y,n\n1,2\n", "binomial --max-m 99", "--max-m: is 99"),
+        ("y,n\n1,2\n", "binomial --g-par 1,-1", "--g-par: "),
+        ("y,n,e\n1,2,3\n", "binomial --exposure e", "belongs to the Poisson family"),
+        ("y,n\n1,2\n", "binomial --columns y,max_m", "has no column 'max_m'"),
+    ],
+)
+def test_refusal_speaks_of_lines_and_options(bayesgof, content, options, message):
+    Path("t.csv").write_text(content)
+    done = bayesgof(f"fit t.csv --out out.csv --family {options}")
+    assert (done.status, done.out) == (1, "")
+    assert message in done.err
+    assert not Path("out.csv").exists()
+
+
+def test_warnings_speak_of_lines_and_options(bayesgof):
+    bg.data("ship").to_csv("t.csv", index=False)
+    done = bayesgof("fit t.csv --family binomial --g-par 0.5,0.5 --max-m 2")
+    assert done.status == 0
+    assert re.fullmatch(r"warning: .* --estimator ml .*\nwarning: .* line 6.* --exact .*\n", done.err)
+    assert "DS_" not in done.err
+
+
+@pytest.mark.parametrize("outputs", ["--out ./t.csv", "--save a --report a", "--report no/a.html", "--out ."])
+def test_outputs_that_would_do_harm_are_refused_first(bayesgof, outputs):
+    Path("t.csv").write_text(COUNTS)
+    assert bayesgof(f"fit t.csv --family poisson {outputs}").status == 2
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("t.csv", COUNTS)]
+
+
+def test_output_can_be_fitted_again(bayesgof):
+    bayesgof("fit rat --family binomial --max-m 0 --out first.csv")
+    bayesgof("fit first.csv --family binomial --max-m 3 --out out.csv")
+    assert list(written()) == ["y", "n", *(f"{name}.1" for name in ESTIMATES), *ESTIMATES]
+    assert written()["DS_MN.1"].equals(written("first.csv").DS_MN)
+
+
+def test_row_numbers_are_not_taken_for_data(bayesgof):
+    Path("t.csv").write_text('"","hits","of"\n"1",3,9\n"2",1,8\n')
+    assert "successes = 'hits', trials = 'of'" in bayesgof("fit t.csv --family binomial --g-par 1,1 --max-m 0").out
+
+
+def test_data_frames_are_fitted_and_not_changed():
+    frame = pd.DataFrame({"y": [3, 1, 7], "n": [9, 8, 9]}, index=["a", "b", "c"])
+    before, options = frame.copy(), {"g_par": (1, 1), "max_m": 0}
+    assert list(fit_table(frame, "binomial", **options).table.row) == ["a", "b", "c"]
+    assert_allclose(
+        fit_table(pl.DataFrame(frame.to_dict("list")), "bin", **options).table.PEB_MN, [4 / 11, 0.2, 8 / 11]
+    )
+    pd.testing.assert_frame_equal(frame, before)
+
+
+class Page(html.parser.HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, text):
+        self.texts.append(text)
+
+
+def test_report_stands_alone_and_labels_stay_text(bayesgof):
+    labels = ["<script>alert(1)</script>", "=A1+1", "$x$ & <b>"]
+    table = bg.data("rat").assign(**{"<i>lab</i>": (labels * 24)[:70]})
+    Path("a&b.csv").write_text("A title\n" + table.to_csv(index=False))
+    assert bayesgof("fit a&b.csv --family binomial --max-m 3 --report r.html --out out.csv").status == 0
+
+    page = Page(Path("r.html").read_text(encoding="utf-8"))
+    names = [tag for tag, _ in page.tags]
+    assert not {"script", "i", "b", "link", "a"} & set(names)
+    assert {*labels, "<i>lab</i>", "a&b.csv, line 1: skipped, being above the header on line 2."} <= set(page.texts)
+    assert names.count("tr") == 71
+    sources = [attributes["src"] for _, attributes in page.tags if "src" in attributes]
+    assert len({base64.b64decode(source.removeprefix("data:image/png;base64,")) for source in sources}) == 3
+    assert list(written()["<i>lab</i>"][:3]) == [labels[0], "'=A1+1", labels[2]]
+
+
+def test_report_says_when_its_table_is_cut(tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "MAX_REPORT_ROWS", 10)
+    write_report(fit_table("rat", "binomial", max_m=0), tmp_path / "r.html")
+    assert "the first 10 of 70 rows" in (tmp_path / "r.html").read_text(encoding="utf-8")

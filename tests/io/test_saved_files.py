@@ -1,0 +1,81 @@
+"""Every release must open the files in saved/. Add to them; never change one.
+
+`python -m tests.io.test_saved_files` adds the missing ones, and needs R with both packages. For each file,
+contents.json has the class and a fingerprint of every field, taken from the object before it was saved.
+"""
+
+import dataclasses
+import hashlib
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bayesgof_py as bg
+import predinf
+from bayesgof_py.io import forms
+from parity import rsession
+from tests.io.examples import BAYESGOF, OURS_ALONE, PREDINF
+
+SAVED = Path(__file__).parent / "saved"
+CONTENTS = json.loads((SAVED / "contents.json").read_text())
+
+
+def fingerprint(value):
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, dict | pd.DataFrame):
+        return {name: fingerprint(np.asarray(column)) for name, column in value.items()}
+    return hashlib.sha256(np.array(value, dtype="<f8").tobytes()).hexdigest()[:12]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", CONTENTS)
+def test_saved_file_opens(name):
+    opened = bg.readRDS(SAVED / name)
+    kind, fields = CONTENTS[name]
+    assert isinstance(opened, forms.result_classes()[kind])
+    assert {field: fingerprint(opened[field]) for field in fields} == fields
+    assert str(opened)
+
+
+def test_every_class_has_a_saved_file():
+    """For a new class, add a call to examples.py and run this module."""
+    ours = {kind for name, (kind, _) in CONTENTS.items() if name.startswith(f"format{forms.FORMAT_VERSION}/")}
+    assert ours == set(forms.result_classes())
+    assert {f"r/{case}.rds" for case in BAYESGOF | PREDINF} <= set(CONTENTS)
+
+
+@pytest.mark.parametrize("writer", ["r", "format1"])
+def test_saved_fit_still_gives_its_posterior_mean(writer):
+    fit = bg.readRDS(SAVED / writer / "binomial_fit.rds")
+    # 0.190435 by quadrature under the fitted start; this fit's start is rounded to (2.3, 14.08).
+    assert fit.posterior(4, 14).mean() == pytest.approx(0.1904, abs=3e-4)
+
+
+def add_missing_files():
+    in_r = rsession.RPackage()
+    assert all(map(rsession.available, rsession.PACKAGES)), "needs R with both packages"
+    for case, make in (BAYESGOF | PREDINF | OURS_ALONE).items():
+        bg.set_seed(1)
+        ours = make(predinf if case in PREDINF else bg)
+        if (name := f"format{forms.FORMAT_VERSION}/{case}.rds") not in CONTENTS:
+            (SAVED / name).parent.mkdir(exist_ok=True)
+            bg.saveRDS(ours, SAVED / name)
+            fields = {field.name: fingerprint(ours[field.name]) for field in dataclasses.fields(ours)}
+            CONTENTS[name] = [type(ours).__name__, fields]
+        if (name := f"r/{case}.rds") not in CONTENTS and case not in OURS_ALONE:
+            (SAVED / name).parent.mkdir(exist_ok=True)
+            in_r.set_seed(1)
+            theirs = make(in_r).sexp
+            rsession.robjects().r["saveRDS"](theirs, str(SAVED / name))
+            fields = {field: fingerprint(value) for field, value in rsession.from_r(theirs).items()}
+            CONTENTS[name] = [type(ours).__name__, fields]
+    lines = (f"{json.dumps(name)}: {json.dumps(CONTENTS[name])}" for name in sorted(CONTENTS))
+    (SAVED / "contents.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+if __name__ == "__main__":
+    add_missing_files()

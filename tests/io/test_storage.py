@@ -1,0 +1,231 @@
+"""saveRDS and readRDS lose nothing, and refuse clearly what they cannot keep."""
+
+import bz2
+import dataclasses
+import gzip
+import lzma
+import pickle
+import warnings
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as hnp
+
+import bayesgof_py as bg
+import predinf
+from bayesgof_py.io import files, forms
+from bayesgof_py.io.to_r import r_node
+from bayesgof_py.io.xdr import rds_bytes
+from bayesgof_py.rbase import NamedVector
+from tests.io.examples import BAYESGOF, OURS_ALONE, PREDINF, assert_same, rat_fit
+
+pytestmark = pytest.mark.filterwarnings(
+    "error::UserWarning", "ignore::bayesgof_py.AccuracyWarning", "ignore::bayesgof_py.ConvergenceWarning"
+)
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("storage") / "object.rds"
+
+
+def again(value, path):
+    bg.saveRDS(value, path)
+    return bg.readRDS(path)
+
+
+def read_node(node, path):
+    path.write_bytes(rds_bytes(node))
+    return bg.readRDS(path)
+
+
+@pytest.mark.parametrize("name", BAYESGOF | OURS_ALONE | PREDINF)
+def test_result_comes_back_whole(path, name):
+    bg.set_seed(1)
+    result = (BAYESGOF | OURS_ALONE | PREDINF)[name](predinf if name in PREDINF else bg)
+    assert_same(again(result, path), result)
+
+
+def test_fits_inside_a_list_and_the_flag_of_doubt(path):
+    fits = {"fits": [rat_fit(bg), dataclasses.replace(rat_fit(bg), converged=False)], "note": "é"}
+    assert_same(again(fits, path), fits)
+
+
+DAYS = pd.to_datetime(["2020-01-31", None])
+PLAIN = {
+    "scalars": [None, True, 3, 2**40, 1.5, np.nan, -np.inf, "", "NA", "漢", 1 + 2j, pd.Timestamp("2020-01-02 03:04")],
+    "one element": [np.array([1.5]), np.array([[2]]), NamedVector([1]), NamedVector([1], ["a"]), pd.Series([1.0])],
+    "nothing": [[], (), {}, np.array([]), np.zeros((0, 3)), pd.DataFrame({"a": np.array([])})],
+    "text": [np.array(["a", "bé"]), np.array(["a", None], dtype=object), np.array([["a", "b"], ["c", "d"]])],
+    "a dict like a result": {"qLP": 1.0, "ent": 2.0},
+    "partly named": {"a": 1, 1: 2},
+    "series": [pd.Series([1, 2], index=["a", "b"], name="n"), pd.Series(["x", "y"], index=[5, 3])],
+    "factor": pd.Categorical(["b", None, "a"], categories=["b", "a", "c"], ordered=True),
+    "frame": pd.DataFrame(
+        {
+            "int": [1, 2],
+            "large": [1, 2**50],
+            "small": np.array([1, 2], dtype=np.uint8),
+            "float": [0.1, np.nan],
+            "single": np.array([0.1, 2], dtype=np.float32),
+            "flag": [True, False],
+            "text": ["a", None],
+            "object": pd.Series(["a", "b"], dtype=object),
+            "Int64": pd.array([1, None]),
+            "boolean": pd.array([True, None]),
+            "factor": pd.Categorical(["u", "v"]),
+            "day": DAYS,
+            "time": DAYS + pd.Timedelta("1h 0.25s"),
+            "zoned": DAYS.tz_localize("Europe/Oslo"),
+        }
+    ),
+    "indexes": [
+        pd.DataFrame({"y": [1.0, 2]}, index=index)
+        for index in (
+            [7, 0],
+            [-1, 3],
+            ["a", "b"],
+            [0.5, 2.0],
+            pd.Index([1, 2], name="id"),
+            pd.date_range("2020", periods=2).tolist(),
+        )
+    ],
+    "column labels": [pd.DataFrame([[1, 2]], columns=labels) for labels in ([3, 1], ["a", "a"])],
+}
+
+
+@pytest.mark.parametrize("name", PLAIN)
+def test_plain_data_comes_back_whole(path, name):
+    assert_same(again(PLAIN[name], path), PLAIN[name])
+
+
+TEXT = st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=4)
+ARRAYS = hnp.arrays(st.sampled_from([bool, np.int32, np.float32, float]), hnp.array_shapes(min_side=0, max_side=3))
+
+
+@given(
+    st.recursive(
+        st.none() | st.booleans() | st.integers(-(2**53), 2**53) | st.floats() | TEXT | ARRAYS,
+        lambda inner: st.lists(inner) | st.tuples(inner, inner) | st.dictionaries(TEXT.filter(bool), inner),
+        max_leaves=8,
+    )
+)
+def test_any_nest_of_plain_data(path, value):
+    assert_same(again(value, path), value)
+
+
+def test_polars_comes_back_as_pandas(path):
+    columns = {"a": ["x", "y"], "b": [1.0, 2.0]}
+    assert_same(again(pl.DataFrame(columns), path), pd.DataFrame(columns))
+
+
+def cycle():
+    items = []
+    items.append(items)
+    return items
+
+
+@pytest.mark.parametrize(
+    ("value", "words"),
+    [
+        ({"f": [len]}, r"object\['f'\]\[0\]: is a builtin_function"),
+        ({2.5: 1}, "has the key 2.5"),
+        (2**53 + 1, "whole number as large"),
+        ("a\0b", "NUL"),
+        (pd.DataFrame({"a": [1, "x"]}), r"object\['a'\]: mixes types"),
+        (pd.DataFrame({"a": [1, 2]}, index=[0, 0]), "reset_index"),
+        (cycle(), "nests over 46 levels"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and value.isprintable() else "",
+)
+def test_refusal_leaves_the_old_file(path, value, words):
+    bg.saveRDS("old", path)
+    with pytest.raises(ValueError, match=words):
+        bg.saveRDS(value, path)
+    assert (bg.readRDS(path), list(path.parent.iterdir())) == ("old", [path])
+
+
+@pytest.mark.parametrize("compress", [bytes, gzip.compress, bz2.compress, lzma.compress])
+def test_any_compression_and_any_cut(path, compress):
+    bg.saveRDS({"a": np.arange(3.0), "b": "text"}, path)
+    content = compress(gzip.decompress(path.read_bytes()))
+    path.write_bytes(content)
+    assert bg.readRDS(path)["b"] == "text"
+    for length in range(len(content)):
+        path.write_bytes(content[:length])
+        with pytest.raises(ValueError, match=r"damaged|not an R data file"):
+            bg.readRDS(path)
+
+
+def test_a_changed_byte_never_gives_an_obscure_error(path):
+    warnings.simplefilter("ignore")
+    bg.saveRDS([bg.Entropy(1.0), pd.DataFrame({"a": pd.Categorical(["x"])}), np.eye(2)], path)
+    content, refused = gzip.decompress(path.read_bytes()), 0
+    for place in range(len(content)):
+        path.write_bytes(content[:place] + bytes([content[place] ^ 3]) + content[place + 1 :])
+        try:
+            bg.readRDS(path)
+        except ValueError as error:
+            assert str(error).startswith(str(path))
+            refused += 1
+    assert refused > len(content) / 2
+
+
+@pytest.mark.parametrize("content", [b"y,n\n1,2\n", pickle.dumps([1]), gzip.compress(b"text"), b"X\n1\n"])
+def test_foreign_file(path, content):
+    path.write_bytes(content)
+    with pytest.raises(ValueError, match="is not an R data file"):
+        bg.readRDS(path)
+
+
+def test_load_points_to_readrds(path):
+    bg.saveRDS(1, path)
+    with pytest.raises(ValueError, match="open it with readRDS"):
+        bg.load(path)
+
+
+def test_later_format_asks_for_an_upgrade(path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(forms, "FORMAT_VERSION", 2)
+        bg.saveRDS(rat_fit(bg), path)
+    with pytest.raises(ValueError, match=r"saved in format 2.*upgrade"):
+        bg.readRDS(path)
+
+
+def test_fit_with_a_missing_or_wrong_field(path):
+    node = r_node(rat_fit(bg), "fit")
+    place = node.strings("names").index("prior.fit")
+    node.values[place] = r_node("text", "field")
+    with pytest.raises(ValueError, match=r"its field prior\.fit holds a str"):
+        read_node(node, path)
+    del node.values[place], node.attributes["names"].values[place]
+    with pytest.raises(ValueError, match=r"is a DS_GF without prior\.fit"):
+        read_node(node, path)
+
+
+def test_note_that_r_has_outdated_is_ignored(path):
+    node = r_node(np.array([1, 2**40]), "x")
+    node.values = node.values / 2
+    assert read_node(node, path).tolist() == [0.5, 2**39]
+
+
+@pytest.mark.parametrize("depth", [60, 2000])
+def test_nesting_limit(path, depth):
+    bg.saveRDS(None, path)
+    null = gzip.decompress(path.read_bytes())
+    path.write_bytes(null[:-4] + np.array([19, 1] * depth, dtype=">i4").tobytes() + null[-4:])
+    with pytest.raises(ValueError, match="50 levels"):
+        bg.readRDS(path)
+
+
+def test_size_limit_holds_both_ways(path, monkeypatch):
+    bg.saveRDS(np.zeros(1000), path)
+    monkeypatch.setattr(files, "MAX_BYTES", 4000)
+    with pytest.raises(ValueError, match="unpacks to a size over the limit"):
+        bg.readRDS(path)
+    with pytest.raises(ValueError, match="would be over the limit"):
+        bg.saveRDS(np.zeros(1000), path)
