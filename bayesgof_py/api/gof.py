@@ -173,7 +173,7 @@ def _conjugate_fit(fit: DSPrior, name: str) -> tuple[Studies, Conjugate, gof.Dep
     rows = studies.pooled()
     conjugate = fit_conjugate(fit._family, rows)
     order = len(fit.dev_df) if fit.sm_crit else Settings.max_order
-    return rows, conjugate, gof.departure(fit._family, conjugate.g, rows, order)
+    return rows, conjugate, gof.departure(fit._family, conjugate.g, conjugate.overdispersed, rows, order)
 
 
 def DS_gof_test(

@@ -19,6 +19,7 @@ from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.random import Rng
 
 _TIE = 1e-5  # statistics this close differ only by the solver's tolerance
+_NARROWINGS = np.array([1.0, 3, 10, 100])
 
 
 def loglik(family: Family, prior: Prior, rows: Studies) -> float:
@@ -43,11 +44,22 @@ class Departure:
     coefficients: FloatArray
 
 
-def departure(family: Family, g: tuple[float, float], rows: Studies, order: int) -> Departure:
+def _gain_from_narrowing(family: Family, g: tuple[float, float], rows: Studies) -> float:
+    """What narrower conjugate priors with the same mean gain over a g that was stopped short of a point mass."""
+    powers = {"Normal": (0, -1), "Beta": (1, 1), "Gamma": (1, -1)}[family.law.name]
+    a, b = (value * _NARROWINGS[:, None] ** power for value, power in zip(g, powers, strict=True))
+    values = conjugate_loglik(family, a, b, rows)
+    return float(values.max() - values[0])
+
+
+def departure(family: Family, g: tuple[float, float], overdispersed: bool, rows: Studies, order: int) -> Departure:
+    """`g` is the most likely conjugate prior for the pooled studies `rows`."""
     likelihood = L2Likelihood(family, g, binned(family, g, rows), order, Settings.iters)
     search = Search(likelihood, penalty("BIC", rows.count))
     best = likelihood.finish(search.best)
-    return Departure(max(0.0, search.score(best) + search.price), best.coefficients)
+    # A correction gets no credit for merely narrowing g, or studies that agree too well would reject the family.
+    narrowing = 0 if overdispersed else _gain_from_narrowing(family, g, rows)
+    return Departure(search.score(best) + search.price - 2 * narrowing, best.coefficients)
 
 
 @dataclass(frozen=True)
@@ -55,8 +67,10 @@ class _NullStatistic:
     order: int
 
     def __call__(self, replicate: Replicate) -> tuple[Departure, bool]:
-        found = departure(replicate.plan.predictive.family, replicate.prior.g, replicate.studies.pooled(), self.order)
-        return found, replicate.estimate.overdispersed
+        family, overdispersed = replicate.plan.predictive.family, replicate.estimate.overdispersed
+        return departure(
+            family, replicate.prior.g, overdispersed, replicate.studies.pooled(), self.order
+        ), overdispersed
 
 
 def null_departures(
