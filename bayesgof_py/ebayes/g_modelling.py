@@ -41,7 +41,12 @@ class Deconvolution(DiscretePrior):
         return f"Deconvolution ({self._describe()}); {settings}; 95% intervals"
 
     def _draw_prior(self, ax: "Axes") -> None:
-        ax.plot(self.support, self.mass / np.gradient(self.support), label="deconvolution")
+        density = self.mass / np.gradient(self.support)
+        ax.plot(self.support, density, label="deconvolution")
+        # Cells that narrow towards an end can make a spike there, which would flatten everything else.
+        inner = np.abs((self.support - self.support[0]) / np.ptp(self.support) - 0.5) < 0.48
+        if inner.any() and density.argmax() in (0, density.size - 1):
+            ax.set_ylim(top=min(1.05 * density.max(), 1.5 * density[inner].max()))
         ax.set_ylabel("prior density")
 
 
