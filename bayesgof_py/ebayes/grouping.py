@@ -71,6 +71,8 @@ def _read_long(data: Any, name: str, group: Any) -> Grouped:
 def _read_blocks(data: Any, name: str) -> Grouped:
     if not pd.api.types.is_list_like(data) or isinstance(data, set):
         raise ValueError(f"{name}: is {data!r:.60}; pass a list of arrays, or a table with a group column.")
+    if hasattr(data, "ngroups"):
+        raise ValueError(f"{name}: is already grouped; pass the table itself, with group= the name of its column.")
     keys = [key for key, _ in data.items()] if isinstance(data, Mapping | pd.Series) else None
     blocks: list[FloatArray] = []
     columns = None

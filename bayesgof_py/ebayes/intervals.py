@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.ebayes.labelled import Labels, TabularResult, as_rows, require_same_columns, require_same_rows
+from bayesgof_py.ebayes.labelled import (
+    Labels,
+    TabularResult,
+    as_rows,
+    require_same_columns,
+    require_same_rows,
+    require_workable_scale,
+)
 from bayesgof_py.rbase.checks import FloatArray, as_count, as_vector, match_arg, require_rows
 from bayesgof_py.rbase.plotting import axes_for, plain
 
@@ -68,6 +75,7 @@ def read_intervals(lower: Any, upper: Any, names: tuple[str, str] = ("lower", "u
         second.index if first.index is None else first.index, second.columns if first.columns is None else first.columns
     )
     data = Intervals(low.reshape(len(low), -1), high.reshape(len(low), -1), low.ndim == 1, labels)
+    require_workable_scale(np.maximum(np.abs(data.lower), np.abs(data.upper)), both)
     ordered: Any = data.lower <= data.upper
 
     def problem(row: int) -> str:

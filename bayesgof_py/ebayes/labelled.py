@@ -10,6 +10,8 @@ import pandas as pd
 from bayesgof_py.rbase.checks import FloatArray, as_array, require_finite
 
 PRINTED_ROWS = 12
+# Posterior skewness takes the sixth power of the data's scale, which must stay within a float's range.
+WIDEST_SCALE = 1e40
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,16 @@ def as_matrix(value: Any, name: str, *, min_columns: int = 1) -> FloatArray:
             f"and {min_columns} or more columns."
         )
     return array
+
+
+def require_workable_scale(values: Any, name: str) -> None:
+    """Refuse a variable so large or so small that its powers would overflow or vanish."""
+    for size in np.atleast_1d(np.abs(values).max(axis=0)):
+        if size != 0 and not 1 / WIDEST_SCALE <= size <= WIDEST_SCALE:
+            raise ValueError(
+                f"{name}: its largest value is {size:.3g} in size, outside {1 / WIDEST_SCALE:g} to {WIDEST_SCALE:g}; "
+                "change its units."
+            )
 
 
 def require_same_columns(found: pd.Index | None, expected: pd.Index | None, name: str, other: str) -> None:

@@ -16,6 +16,7 @@ from bayesgof_py.rbase.conditions import AccuracyWarning, warn
 DEFAULT_BINS = 100
 SEARCHED_DF = range(1, 13)
 _SPARSE_TAIL = 10
+_FEW_VALUES = 30
 _ANCHOR_GAPS = (0.5, 1.5, 3.0)
 MAX_TERMS = 50
 MAX_BINS = 100_000
@@ -165,7 +166,18 @@ def _turns_up(fit: LindseyScore) -> bool:
     return False
 
 
+def _too_bent(fit: LindseyScore, ends: tuple[float, ...]) -> bool:
+    """Whether the curve bends more than the factorials at an end of a count's range, as no mixture can.
+
+    The counts say little about the bend there, so this breaks near-ties in favour of a positive posterior variance.
+    """
+    points = np.array([end for end in ends if fit.edges[0] <= end <= fit.edges[-1]], dtype=float)
+    return bool((fit._derivatives(points)[1] < -(math.pi**2) / 6).any())
+
+
 def _warn_if_coarse(x: FloatArray, width: float, name: str) -> None:
+    if x.size < _FEW_VALUES:
+        warn(f"{name}: {x.size} values are too few to trust a histogram of them; use score='normal'.", AccuracyWarning)
     if width > np.ptp(np.quantile(x, [0.25, 0.75])) and not (width == 1 and _is_whole(x)):
         warn(
             f"{name}: one bin of width {width:.3g} spans the middle half of the values, so Lindsey's method "
@@ -200,15 +212,19 @@ def fit_lindsey(
     occupied = np.count_nonzero(counts)
     chosen = degree or spline_df
     sizes = [chosen] if chosen else SEARCHED_DF
-    if occupied <= sizes[0]:
+    if occupied <= max(2, sizes[0]):
         raise ValueError(
-            f"{name}: fills {occupied} bins, too few for {sizes[0]} degrees of freedom; pass "
+            f"{name}: fills {occupied} bins, too few for this curve; pass "
             "score=lindsey_score(...) with more bins or a lower spline_df or degree, or use score='normal'."
         )
     _warn_if_coarse(x, edges[1] - edges[0], name)
     models = [model for model in _models(sizes, ends, edges) if model[0] + len(model[1]) < occupied]
     fits = [(_regress(counts, edges, terms, degree is not None, used), terms + len(used)) for terms, used in models]
-    ranked = [((_turns_up(fit), fit.deviance + math.log(x.size) * size), fit) for fit, size in fits if fit]
+    ranked = [
+        ((_turns_up(fit), fit.deviance + math.log(x.size) * (size + 2 * _too_bent(fit, ends))), fit)
+        for fit, size in fits
+        if fit
+    ]
     if not ranked:
         raise ValueError(
             f"{name}: the Poisson regression of Lindsey's method did not converge, as happens when outliers leave "

@@ -9,7 +9,7 @@ import pandas as pd
 from bayesgof_py.ebayes.estimate_plots import plot_shrinkage
 from bayesgof_py.ebayes.grouping import Grouped, group_codes, group_means, read_groups
 from bayesgof_py.ebayes.intervals import read_intervals
-from bayesgof_py.ebayes.labelled import Labels, TabularResult
+from bayesgof_py.ebayes.labelled import Labels, TabularResult, require_workable_scale
 from bayesgof_py.ebayes.ranks import rank_scores, require_rankings
 from bayesgof_py.ebayes.shrinkage import POSITIVE_PARTS, Shrinkage
 from bayesgof_py.rbase.checks import FloatArray, as_positive, match_arg
@@ -53,6 +53,7 @@ class LinearEB(TabularResult):
                 "has no variance; give every group at least 2 observations."
             )
         rows = data.values.reshape(codes.size, -1)
+        require_workable_scale(rows, name)
         origin = rows[0]  # measured from here, a constant variable is exactly 0
         means = group_means(rows - origin, codes, sizes)
         residuals = rows - origin - means[codes]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from bayesgof_py.ebayes.labelled import require_workable_scale
 from bayesgof_py.ebayes.marginal import Score, warn_rows
 from bayesgof_py.rbase.checks import FloatArray, as_number, as_positive, as_vector
 
@@ -154,6 +155,7 @@ def require_spread(x: FloatArray, name: str, minimum: int) -> None:
         raise ValueError(f"{name}: has {x.size} values; this score needs at least {minimum}.")
     if x.min() == x.max():
         raise ValueError(f"{name}: every value is {x[0]:g}; a score needs values that differ.")
+    require_workable_scale(x, name)
 
 
 def fit_normal(x: FloatArray, name: str) -> PearsonScore:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesgof_py.ebayes.labelled import require_workable_scale
 from bayesgof_py.ebayes.tweedie_core import Likelihood, TweedieFit
 from bayesgof_py.rbase.checks import FloatArray, as_number, as_positive, as_vector
 
@@ -111,4 +112,5 @@ def tweedie(z: Any, sigma: float = 1.0, score: Any = "pearson") -> NormalTweedie
             "sigma: its values differ, and Tweedie's formula needs one noise level; "
             "pass z / sigma with sigma=1 to estimate the standardised means."
         )
+    require_workable_scale(sigmas, "sigma")
     return NormalTweedie._fit(z, "z", NormalMean(as_positive(sigmas, "sigma")), score)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bayesgof_py.ebayes.labelled import Labels
+from bayesgof_py.ebayes.labelled import Labels, require_workable_scale
 from bayesgof_py.ebayes.marginal import LogScaleScore, Score, warn_rows
 from bayesgof_py.ebayes.tweedie_core import Likelihood, TweedieFit, resolve_score
 from bayesgof_py.rbase.checks import FloatArray, as_level, as_positive, as_vector, match_arg, require_positive
@@ -129,6 +129,7 @@ def tweedie_variance(variances: Any, df: float, *, score: Any = "pearson") -> Va
     likelihood = NormalPrecision(as_positive(df, "df"))
     u = as_vector(variances, "variances")
     likelihood.check(u, "variances")
+    require_workable_scale(u, "variances")
     if callable(score):
         fitted = resolve_score(score, u, "variances")
     else:

@@ -200,6 +200,7 @@ FRAME = pd.DataFrame({"a": [1.0, 2, 3], "b": [0.1, 0.1, 0.1]})
         (lambda: interval_distance(FRAME, FRAME, FRAME.iloc[0, ::-1], FRAME.iloc[0, ::-1]), "same order"),
         (lambda: standardize_intervals(FRAME, FRAME + 1), "column 'b' has no spread"),
         (lambda: dynamic_clustering([1, 2], [3, 4], 3), "k: .*from 1 to 2"),
+        (lambda: dynamic_clustering([1, 2], [3, 1e160], 2), "change its units"),
         (lambda: dynamic_clustering([1, 2], [3, 4], 2, "cosine"), "distance"),
         (lambda: dynamic_clustering([1, 2], [3, 4], 2, starts=0), "starts"),
     ],

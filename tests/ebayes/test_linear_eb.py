@@ -181,6 +181,8 @@ LONG = pd.DataFrame({"site": ["a", "a", "b", "b"], "x": [1, 2, 4, 6]})
     [
         (lambda: linear_eb([[1, 2, 3]]), "one group.*at least 2"),
         (lambda: linear_eb([]), "empty"),
+        (lambda: linear_eb(1e-170 * np.array(CLIPPED)), "change its units"),
+        (lambda: linear_eb(LONG.groupby("site")), "already grouped"),
         (lambda: linear_eb(3), "list of arrays"),
         (lambda: linear_eb({"a": [1, 2], "b": [3]}), "group 'b', row 0 .*alone"),
         (lambda: linear_eb([[1, 2], []]), r"groups\[1\]: has shape"),

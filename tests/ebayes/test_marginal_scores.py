@@ -170,6 +170,8 @@ def test_the_end_terms_of_a_count_are_differentiated():
 def test_lindsey_reports_extrapolation_and_coarse_bins():
     with pytest.warns(AccuracyWarning, match="extrapolated"):
         lindsey_score(SKEWED, spline_df=3)(10)
+    with pytest.warns(AccuracyWarning, match="20 values are too few"):
+        lindsey_score(SKEWED[50::100])
     with pytest.warns(AccuracyWarning, match="one bin"):
         lindsey_score(stats.cauchy.ppf(np.arange(0.5, 5000) / 5000))
 
@@ -186,6 +188,7 @@ def test_lindsey_reports_extrapolation_and_coarse_bins():
         (lambda: lindsey_score(SKEWED, limits=(0, 9)), "row 0 .*outside the limits"),
         (lambda: lindsey_score(SKEWED, limits=(9, 0)), "limits"),
         (lambda: lindsey_score([0, 1, 2] * 9, degree=5), "fills 3 bins"),
+        (lambda: lindsey_score([0, 1] * 50), "fills 2 bins"),
     ],
 )
 def test_bad_input(call, message):

@@ -152,6 +152,12 @@ def test_estimates_from_counts_approach_the_bayes_rule():
     assert np.mean(np.abs(tweedie_binomial(successes, 20).probability - (successes + 2) / 25)) < 0.005
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_conjugate_counts_keep_a_variance_at_the_ends_of_their_range(seed):
+    rng = np.random.default_rng(seed)
+    assert (tweedie_binomial(rng.binomial(20, rng.beta(2, 3, 3000)), 20).variance > 0).all()
+
+
 @pytest.mark.parametrize("df", [1, 10, 500])
 @pytest.mark.parametrize("count", [5, 1500])
 def test_an_inverse_gamma_prior_on_variances(df, count):
@@ -202,6 +208,8 @@ def test_a_mass_function_is_reported_as_not_smooth():
         (lambda: tweedie([1, 2, None, 4, 5]), "z: row 2 .*missing"),
         (lambda: tweedie(np.ones((4, 2))), "single column"),
         (lambda: tweedie(HEAVY, 0), "sigma"),
+        (lambda: tweedie(HEAVY, 1e90), "sigma: .*change its units"),
+        (lambda: tweedie(1e-170 * HEAVY), "z: .*change its units"),
         (lambda: tweedie(HEAVY, np.abs(HEAVY)), "one noise level"),
         (lambda: tweedie(HEAVY, score="kernel"), "score: .*'lindsey'"),
         (lambda: tweedie(HEAVY, score=float), "score: failed on an array"),
