@@ -68,7 +68,7 @@ class IntervalClusters(TabularResult):
         ax.plot(*ends, "kx", markersize=9, label="prototypes")
         suffix = "" if data.flat else f" of {data.axis_label(column)}"
         ax.set(xlabel=f"lower bound{suffix}", ylabel=f"upper bound{suffix}")
-        ax.legend(loc="lower right" if crowded else "best")
+        ax.legend(loc="upper left" if crowded else "best")
         return ax
 
 
