@@ -1,0 +1,47 @@
+"""The base R that translated scripts use: `from bayesgof_py.rbase import lang as r`.
+
+Each function has R's name, arguments and meaning, with underscores for dots. See docs/migration.md.
+"""
+
+from bayesgof_py.rbase.lang import (
+    arithmetic,
+    devices,
+    display,
+    distributions,
+    factors,
+    files,
+    frames,
+    functionals,
+    graphics,
+    indexing,
+    matrices,
+    ordering,
+    styles,
+    summaries,
+    values,
+    vectors,
+    wording,
+)
+
+# Defined under other names, so that Python's built-in functions stay usable in their modules.
+_RENAMED = {
+    "all": summaries.all_,
+    "any": summaries.any_,
+    "as_vector": vectors.as_plain_vector,
+    "format": wording.format_,
+    "list": vectors.list_,
+    "max": summaries.max_,
+    "min": summaries.min_,
+    "print": display.print_,
+    "range": summaries.range_,
+    "round": arithmetic.round_,
+    "sum": summaries.sum_,
+}
+_MODULES = (
+    *(arithmetic, devices, display, distributions, factors, files, frames, functionals, graphics),
+    *(indexing, matrices, ordering, styles, summaries, values, vectors, wording),
+)
+_PUBLIC = {name: getattr(module, name) for module in _MODULES for name in module.__all__} | _RENAMED
+
+__all__ = sorted(_PUBLIC)
+globals().update(_PUBLIC)
