@@ -15,6 +15,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from bayesgof_py.cli.fit import fit
+from bayesgof_py.cli.scripts import translate, verify
 
 REFUSED, INTERNAL_ERROR, INTERRUPTED = 1, 70, 130
 DEBUG_VARIABLE = "BAYESGOF_DEBUG"
@@ -105,3 +106,5 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 
 app.command()(fit)
+app.command()(translate)
+app.command()(verify)
