@@ -101,7 +101,7 @@ def pytest_terminal_summary(terminalreporter):
         way
         for reports in terminalreporter.stats.values()
         for report in reports
-        if getattr(report, "when", None) == "call"
+        if getattr(report, "when", None) == "call" or getattr(report, "skipped", False)
         for name, way in report.user_properties
         if name == "parity"
     )

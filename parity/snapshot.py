@@ -49,8 +49,8 @@ def assert_matches(ours, theirs, rtol, atol, path="result"):
     else:
         array, shape = np.asarray(ours, dtype=float), tuple(theirs["shape"])
         assert array.shape == shape or array.size == np.prod(shape) == 1, f"{path}: shape {array.shape}, R has {shape}"
-        # A vector of length one is a Python float, which has no name.
-        if "names" in theirs and array.size > 1 and all(theirs["names"]):
+        # A vector of length one is a Python float, which has no name. ChildIll's elements are all named "x".
+        if array.size > 1 and len(set(theirs.get("names", ())) - {""}) == array.size:
             assert list(ours.names) == theirs["names"], f"{path}: names {ours.names}, R has {theirs['names']}"
         values = array.ravel() if array.size == len(theirs["values"]) else array.ravel()[_spread(array.size)]
         assert_allclose(values, theirs["values"], rtol=rtol, atol=atol, err_msg=path)

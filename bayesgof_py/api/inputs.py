@@ -1,5 +1,6 @@
 """Users' data and options as the model's arrays, or an error that says what to change."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -162,7 +163,7 @@ def _first_columns(table: Any, name: str, second: str) -> tuple[FloatArray, Floa
     if isinstance(table, dict):
         columns = list(table.values())
     elif hasattr(table, "iloc") and table.ndim == 2:
-        columns = [table.iloc[:, index] for index in range(min(2, table.shape[1]))]
+        columns = [column for _, column in itertools.islice(table.items(), 2)]
     elif hasattr(table, "get_columns"):
         columns = table.get_columns()
     else:

@@ -1,5 +1,6 @@
 """The results of the R-named functions, other than the fit itself."""
 
+import functools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -20,9 +21,15 @@ SUMMARY_NAMES = ("PEB_MN", "DS_MN", "PEB_MD", "DS_MD")
 EXACT_NAMES = ("PEB_median", "DS_median", "DS_sd", "DS_lower", "DS_upper")
 
 
+@functools.cache
+def _header(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)
+
+
 def frame(columns: dict[str, Any]) -> pd.DataFrame:
-    """A float DataFrame that shares no memory with the columns. One block is several times quicker to build."""
-    return pd.DataFrame(np.array(list(columns.values()), dtype=float).T, columns=list(columns), copy=False)
+    """A float DataFrame that shares no memory with the columns. Built the usual way, four cost as much as a fit."""
+    block = np.array(list(columns.values()), dtype=float).T
+    return pd.DataFrame(block, columns=_header(tuple(columns)).view(), copy=False)
 
 
 def _lines(values: dict[str, float], advice: str) -> str:

@@ -7,14 +7,14 @@ from bayesgof_py.ds.laws import NORMAL, Values
 from bayesgof_py.rbase.checks import FloatArray
 
 
-_LARGE = 1e4  # from here a difference of two log-gammas loses digits that the optimisers need
+_LARGE = 1e3  # from here a difference of two log-gammas loses digits that the optimisers need
 
 
 def _log_rising(a: Values, count: Values) -> FloatArray:
     """log Gamma(a + count) - log Gamma(a), by Stirling's series where a is large."""
     total = a + count
     direct = special.gammaln(total) - special.gammaln(a)
-    if not np.any(a > _LARGE):
+    if np.asarray(a).max() <= _LARGE:
         return direct
     series = (a - 0.5) * np.log1p(count / a) + count * (np.log(total) - 1) - count / (12 * a * total)
     return np.where(a > _LARGE, series, direct)
@@ -26,7 +26,14 @@ def log_choose(n: Values, y: Values) -> FloatArray:
 
 def beta_binomial_kernel(a: Values, b: Values, y: Values, n: Values) -> FloatArray:
     """The part of `beta_binomial` that depends on the prior."""
-    return _log_rising(a, y) + _log_rising(b, n - y) - _log_rising(a + b, n)
+    failures = n - y
+    most_a, most_b, most_n = (np.asarray(values).max() for values in (a, b, n))
+    if most_a > most_b:
+        a, b, y, failures = b, a, failures, y
+    # Two groupings of the same six log-gammas. Each cancels less where it is used.
+    if min(most_a, most_b) < most_n:
+        return _log_rising(a, y) + _log_rising(b, a) - _log_rising(b + failures, a + y)
+    return _log_rising(a, y) + _log_rising(b, failures) - _log_rising(a + b, n)
 
 
 def beta_binomial(a: Values, b: Values, y: Values, n: Values) -> FloatArray:
