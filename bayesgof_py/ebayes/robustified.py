@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from bayesgof_py.ebayes.marginal import warn_rows
 from bayesgof_py.ebayes.mcmc.chains import Model, sample
@@ -20,6 +21,7 @@ HYPERPARAMETERS = {
 }
 MAX_SD_IN_ERRORS = 50
 MAX_SD_IN_VALUES = 5
+FALSE_ALARMS = 0.001  # the share of normal data sets that are told their tails are too heavy
 
 
 def _hyperprior_bound(max_sd: Any, values: FloatArray, errors: FloatArray, unit: float) -> float:
@@ -127,9 +129,17 @@ def robustified_posterior(
         unit=np.r_[np.full(values.size, unit), [1.0 if name == "laplace_weight" else unit for name in names]],
         widest_level=(values.size - 1) / (values.size + 1) if robust else 1.0,
     )
-    return sample(
+    fit = sample(
         model, chains=chains, sweeps=sweeps, warmup=warmup, thin=thin, rng=rng, workers=workers, progress=progress
     )
+    if prior == "normal":
+        spreads = np.hypot(errors, np.median(fit.draws["normal_sd"]) / unit)
+        warn_rows(
+            np.abs(values) / spreads > -ndtri(FALSE_ALARMS / 2 / values.size),
+            "y lies too far out for a normal prior, so its effect is over-shrunk and its interval is likely to miss",
+            "use prior='mixture'",
+        )
+    return fit
 
 
 def dirichlet_process(

@@ -108,8 +108,17 @@ def test_every_draws_errors_are_the_fixed_quantiles(heavy_tailed, prior):
 @any_length
 def test_a_normal_prior_cannot_drag_an_outlier_past_the_largest_quantile(heavy_tailed):
     y = np.r_[heavy_tailed, 40.0]
-    assert robustified_posterior(y, robust=False, **SHORT).mean[-1] < 36.2
-    assert robustified_posterior(y, **SHORT).mean[-1] >= 40 - stats.norm.ppf(401 / 402) - 1e-9
+    with pytest.warns(AccuracyWarning, match=r"row 400, from 0\), y lies too far out for a normal prior"):
+        standard, robust = (robustified_posterior(y, robust=flag, **SHORT).mean[-1] for flag in (False, True))
+    assert standard < 36.2
+    assert robust >= 40 - stats.norm.ppf(401 / 402) - 1e-9
+
+
+@any_length
+@pytest.mark.filterwarnings("error::bayesgof_py.AccuracyWarning")
+def test_a_correct_normal_prior_gives_the_bayes_rule_and_no_alarm():
+    y = np.sqrt(5) * stats.norm.ppf((np.arange(500) + 0.5) / 500)
+    assert np.abs(robustified_posterior(y, sweeps=2000, rng=1).mean - 0.8 * y).max() < 0.12
 
 
 @any_length
@@ -123,6 +132,7 @@ def test_units_do_not_matter(sampler, factor):
 
 
 @any_length
+@pytest.mark.filterwarnings("ignore:.*too far out")
 @pytest.mark.parametrize("robust", [True, False])
 @pytest.mark.parametrize("prior", PRIORS)
 def test_awkward_data_get_sensible_means(prior, robust):
@@ -156,6 +166,7 @@ def test_a_standard_error_too_coarse_for_the_quantiles_is_flagged():
 
 
 @any_length
+@pytest.mark.filterwarnings("ignore:.*too far out")
 def test_a_bound_below_the_datas_spread_is_flagged():
     with pytest.warns(AccuracyWarning, match="max_sd: is 1, but the effects spread by about 2.96"):
         fit = robustified_posterior(Y, max_sd=1, **SHORT)
