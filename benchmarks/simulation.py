@@ -80,7 +80,7 @@ def score(scenario, theta, y, size):
     support, posterior = scenario.true_posteriors(y, size)
     true_mean, below = posterior @ support, posterior.cumsum(axis=1)
     answers["oracle"] = true_mean, *(support[(below < tail).sum(axis=1)] for tail in ((1 - LEVEL) / 2, (1 + LEVEL) / 2))
-    # The squared error averaged over the true posterior of theta has the same mean as with theta itself, and less noise.
+    # Averaging the squared error over the true posterior keeps its mean, and lowers its noise.
     least_error = np.mean(posterior @ support**2 - true_mean**2)
     scores = {f"structure {name}": bool(fit.m_val) for name, fit in fits.items()}
     scores |= {f"converged {name}": fit.converged for name, fit in (fits | others).items()}

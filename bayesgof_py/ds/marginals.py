@@ -6,7 +6,6 @@ from scipy import special
 from bayesgof_py.ds.laws import NORMAL, Values
 from bayesgof_py.rbase.checks import FloatArray
 
-
 _LARGE = 1e3  # from here a difference of two log-gammas loses digits that the optimisers need
 
 
