@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgof_py.rbase.checks import FloatArray, as_array, require_finite
+from bayesgof_py.rbase.result import Frozen
 
 PRINTED_ROWS = 12
 # Posterior skewness takes the sixth power of the data's scale, which must stay within a float's range.
@@ -110,24 +111,12 @@ def require_same_columns(found: pd.Index | None, expected: pd.Index | None, name
 def require_same_rows(found: pd.Index | None, expected: pd.Index | None, name: str, other: str) -> None:
     """Refuse rows that would be paired by position under different labels."""
     if found is not None and expected is not None and len(found) == len(expected) and not found.equals(expected):
-        row = next((row for row, pair in enumerate(zip(found, expected, strict=True)) if pair[0] != pair[1]), 0)
+        codes = found.append(expected).factorize()[0]  # missing labels match each other
+        row = int(np.argmax(codes[: len(found)] != codes[len(found) :]))
         raise ValueError(
             f"{name}: row {row} (from 0) is labelled {found.tolist()[row]!r} where {other} has "
             f"{expected.tolist()[row]!r}; put both in the same order, or pass arrays to pair them by position."
         )
-
-
-class Frozen:
-    """Base of frozen dataclasses whose arrays are read-only too."""
-
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        Frozen.__post_init__(self)
 
 
 class TabularResult(Frozen):

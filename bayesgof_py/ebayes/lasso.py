@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesgof_py.ebayes.labelled import Labels, as_rows
+from bayesgof_py.ebayes.labelled import Labels, as_rows, require_same_rows
 from bayesgof_py.ebayes.mcmc.chains import Model, sample
 from bayesgof_py.ebayes.mcmc.posterior import Posterior
-from bayesgof_py.ebayes.measurements import require_same_index
 from bayesgof_py.rbase.checks import FloatArray, as_positive, as_vector, require_same_length
 
 MAX_PREDICTORS = 5000
@@ -72,9 +71,8 @@ def bayesian_lasso(
     design, response = as_rows(X, "X"), as_vector(y, "y", min_size=3)
     design = design.reshape(len(design), -1)
     require_same_length(X=design, y=response)
-    labels, response_index = Labels.of(X), Labels.of_vector(y).index
-    if labels.index is not None and response_index is not None:
-        require_same_index(labels.index, response_index, "X", "y")
+    labels = Labels.of(X)
+    require_same_rows(Labels.of_vector(y).index, labels.index, "y", "X")
     shape, rate = as_positive(penalty_shape, "penalty_shape"), as_positive(penalty_rate, "penalty_rate")
     for name, value in (("penalty_shape", shape), ("penalty_rate", rate)):
         if not 1e-12 <= value <= 1e12:

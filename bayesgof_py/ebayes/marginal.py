@@ -9,9 +9,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bayesgof_py.ebayes import differences
-from bayesgof_py.ebayes.labelled import Frozen, Labels
+from bayesgof_py.ebayes.labelled import Labels
 from bayesgof_py.rbase.checks import FloatArray, as_vector
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
+from bayesgof_py.rbase.result import Frozen
 
 
 def warn_rows(flagged: Any, problem: str, remedy: str) -> None:

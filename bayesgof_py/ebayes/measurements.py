@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesgof_py.ebayes.labelled import Labels
+from bayesgof_py.ebayes.labelled import Labels, require_same_rows
 from bayesgof_py.rbase.checks import FloatArray, as_vector, require_positive, require_rows, require_same_length
 
 MAX_RATIO = 1e12
@@ -17,20 +17,8 @@ def shared_labels(**columns: Any) -> Labels:
         return Labels()
     (first, index), *others = labelled.items()
     for name, other in others:
-        require_same_index(index, other, first, name)
+        require_same_rows(other, index, name, first)
     return Labels(index)
-
-
-def require_same_index(index: Any, other: Any, first: str, name: str) -> None:
-    """Refuse two equally long sets of row labels that differ."""
-    if not index.equals(other):
-        same = np.array([index[row : row + 1].equals(other[row : row + 1]) for row in range(len(index))])
-        require_rows(
-            same,
-            name,
-            lambda row: f"is labelled {other[row]!r} where {first} has {index[row]!r}",
-            "put both in the same order, or pass arrays to pair them by position",
-        )
 
 
 def as_measurements(y: Any, se: Any, name: str, min_size: int) -> tuple[FloatArray, FloatArray, Labels]:

@@ -1,4 +1,4 @@
-"""R's list-like result as a frozen dataclass."""
+"""Results as frozen dataclasses, and R's list-like one."""
 
 import dataclasses
 import html
@@ -11,15 +11,8 @@ from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.printing import format_matrix, format_vector
 
 
-class RList:
-    """Base of results that R returns as lists: `fit.LP_par`, `fit["LP.par"]` and `fit.keys()`.
-
-    A subclass is a `@dataclass(frozen=True, eq=False, repr=False)`. `r_fields` names R's fields in R's order, and
-    `r_class` is R's S3 class. A field that R leaves out of a particular result is None and absent from `keys()`.
-    """
-
-    r_fields: ClassVar[tuple[str, ...]] = ()
-    r_class: ClassVar[str | None] = None
+class Frozen:
+    """Base of frozen dataclasses whose arrays are read-only too."""
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -28,7 +21,18 @@ class RList:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        RList.__post_init__(self)
+        Frozen.__post_init__(self)
+
+
+class RList(Frozen):
+    """Base of results that R returns as lists: `fit.LP_par`, `fit["LP.par"]` and `fit.keys()`.
+
+    A subclass is a `@dataclass(frozen=True, eq=False, repr=False)`. `r_fields` names R's fields in R's order, and
+    `r_class` is R's S3 class. A field that R leaves out of a particular result is None and absent from `keys()`.
+    """
+
+    r_fields: ClassVar[tuple[str, ...]] = ()
+    r_class: ClassVar[str | None] = None
 
     def keys(self) -> list[str]:
         """R's `names(result)`."""
