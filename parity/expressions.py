@@ -19,7 +19,8 @@ FINAL = [
 KEYS = ["1", "2", "5", "0", "-1", "-(1:2)", "c(3, 1)", "c(2, 2)", "c(TRUE, FALSE)", "NA", '"b"', 'c("c", "a")', "2:3"]
 CELLS = ["1", "2", "-1", "", "c(2, 1)", "c(TRUE, FALSE)", '"b"']
 SETUP = """x <- c(a = {}, b = {}, c = {}); y <- c({}, {}, {}, {}); s <- {}; n <- {}
-m <- matrix(1:6, 2, dimnames = list(c("a", "b"), NULL)); d <- data.frame(a = c(1.5, 4), b = 2:3); z <- list(a = 1, b = y)"""
+m <- matrix(1:6, 2, dimnames = list(c("a", "b"), NULL)); d <- data.frame(a = c(1.5, 4), b = 2:3)
+z <- list(a = 1, b = y)"""
 
 
 def atom(pick):

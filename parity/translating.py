@@ -3,45 +3,55 @@
 import contextlib
 import io
 import json
-import warnings
 from importlib import resources
 
-from bayesgof_py import set_seed
-from bayesgof_py.migrate import probe
+from bayesgof_py.migrate import probe, verification
 from bayesgof_py.migrate.translation import compile_script
-from bayesgof_py.migrate.verification import python_names
+from bayesgof_py.rbase import lang
 
 PROBE = resources.files("bayesgof_py.migrate") / "probe.R"
 
 
+def translated(source):
+    program = compile_script(source, "script.R")
+    assert not program.translation.problems
+    return program
+
+
 def run_in_r(r, source, folder):
     """What `verify` learns from R, without starting another R."""
-    script = folder / "script.R"
-    script.write_text(source, encoding="utf-8")
-    run = r("""function(probe, script) {
-        on.exit(rm(list = ls(globalenv()), envir = globalenv()))
+    verification.watches(compile_script(source, "script.R"), source, folder)
+    run = r("""function(probe, folder) {
+        saved <- options()[c("device", "digits")]
+        on.exit({rm(list = ls(globalenv()), envir = globalenv()); options(saved)})
         set.seed(1)
-        capture.output(outcome <- eval(parse(probe))$run(script))
+        capture.output(outcome <- eval(parse(probe))(folder))
         outcome
     }""")
-    return json.loads(run(str(PROBE), str(script))[0])
+    return json.loads(run(str(PROBE), str(folder))[0])
 
 
 def printed_by_r(r, script):
     """What `Rscript script` prints."""
     run = r("""function(script) {
-        on.exit({rm(list = ls(globalenv()), envir = globalenv()); graphics.off()})
+        on.exit({rm(list = ls(globalenv()), envir = globalenv()); graphics.off(); options(digits = 7)})
         pdf(NULL)
+        set.seed(1)
         capture.output(invisible(source(script, print.eval = TRUE, encoding = "UTF-8")))
     }""")
-    return list(run(str(script)))
+    return [line.rstrip() for line in run(str(script))]
 
 
-def run_in_python(source, quirks=False):
-    """The program, what `verify` learns from Python, and the printed lines."""
-    program = compile_script(source, "script.R", quirks)
-    assert not program.translation.problems
-    set_seed(1)
-    with contextlib.redirect_stdout(io.StringIO()) as printed, warnings.catch_warnings():
-        outcome = probe.run(program.translation.code, python_names(program))
-    return program, outcome, printed.getvalue().splitlines()
+def verified(source, theirs, folder, tolerance=verification.TOLERANCE, quirks=False):
+    """`verify`'s verdict on what R left, and the lines that the translation printed."""
+    program, printed = translated(source), []
+
+    def run(task):
+        with contextlib.redirect_stdout(io.StringIO()) as output, contextlib.chdir(folder):
+            outcome = probe.perform(task | {"code": task["code"].replace("r.show_plots()", "r.show_plots(None)")})
+        lang.options(digits=7)
+        printed.append([line.rstrip() for line in output.getvalue().splitlines()])
+        return outcome
+
+    task = {"watches": verification.watches(program, source, folder), "seed": 1, "quirks": quirks}
+    return verification.judge(program, theirs, task | {"tolerance": tolerance}, run), printed[0]

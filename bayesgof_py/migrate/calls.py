@@ -1,16 +1,39 @@
 """Calls: R's argument matching, done once at translation, and the functions that read their arguments as code."""
 
+import dataclasses
 import keyword
 import unicodedata
 from collections.abc import Sequence
 
 from bayesgof_py.migrate import operators
-from bayesgof_py.migrate.code import CERTAIN, Binding, Code, Fact, called, quoted
+from bayesgof_py.migrate.code import CERTAIN, TEXT, Binding, Code, Fact, called, quoted
 from bayesgof_py.migrate.deparse import deparse, mathtext
-from bayesgof_py.migrate.expressions import Expressions, refuse, unwrapped
-from bayesgof_py.migrate.library import FUNCTIONALS, GRAPHICS, UNSUPPORTED_OPTIONS, Builtin, builtin
+from bayesgof_py.migrate.expressions import Expressions, refuse
+from bayesgof_py.migrate.laziness import acts, timing_matters
+from bayesgof_py.migrate.library import (
+    FUNCTIONALS,
+    GRAPHICS,
+    SAME_KIND,
+    SAME_SHAPE,
+    UNSUPPORTED_OPTIONS,
+    Builtin,
+    builtin,
+)
 from bayesgof_py.migrate.scopes import Variable
-from bayesgof_py.migrate.syntax import Call, Constant, Function, Name, Node, is_call, literal_name, walk
+from bayesgof_py.migrate.syntax import (
+    Argument,
+    Call,
+    Constant,
+    Function,
+    Name,
+    Node,
+    is_call,
+    literal_name,
+    unwrapped,
+    walk,
+)
+from bayesgof_py.rbase.lang.arithmetic import UFUNCS
+from bayesgof_py.rbase.lang.frames import make_name
 from bayesgof_py.rbase.lang.matching import DOTS, Formals, match_arguments
 from bayesgof_py.rbase.lang.styles import COSMETIC, HONOURED
 
@@ -21,6 +44,31 @@ _ADVICE = {
     "attach": "; write data$column, or use with()",
     "install.packages": "; remove the line",
 }
+_IN_TURN = ("ifelse", ":", "%in%")
+
+
+def _result_fact(function: str, fact: Fact, given: list[Given], codes: list[Code]) -> Fact:
+    """What the arguments add to what is known about a function's result."""
+    data = [
+        (name, code.fact) for (target, name, _), code in zip(given, codes, strict=True) if target in (DOTS, "x", "data")
+    ]
+    if function == "data.frame":
+        names = [name or literal_name(value) or "" for target, name, value in given if target == DOTS]
+        if len(set(names)) == len(names) and all(make_name(name) == name for name in names):
+            # Only a vector is sure to make one column, under its argument's name.
+            numeric = (n for n, (_, each) in zip(names, data, strict=True) if each.numeric and each.shape == "vector")
+            return dataclasses.replace(fact, columns=frozenset(numeric))
+    elif function in ("nrow", "ncol") and data[0][1].shape in ("frame", "matrix"):
+        return dataclasses.replace(fact, numeric=True)
+    elif function in SAME_KIND and data:
+        first = data[0][1].shape
+        shape = (
+            first
+            if function in ("head", "tail", "round") or (function in SAME_SHAPE and first == "vector")
+            else fact.shape
+        )
+        return Fact(numeric=fact.numeric or all(each.numeric for _, each in data), shape=shape)
+    return fact
 
 
 def _is_dots(node: Node | None) -> bool:
@@ -64,7 +112,7 @@ class Calls(Expressions):
             raise refuse(node, f"{node.name}() is not translated{_ADVICE.get(node.name, '')}")
         self.uses_graphics |= node.name.partition(".")[0] in (*GRAPHICS, "pdf", "png")
         if any(_is_dots(operand) for operand in node.operands):
-            return self.dynamic(node, Code(known.python))
+            return self.dynamic(node, Code(known.python), is_builtin=True)
         return self.builtin_call(node, known)
 
     def callee(self, name: Name) -> Variable | None:
@@ -97,11 +145,16 @@ class Calls(Expressions):
         self.uses_graphics |= name in GRAPHICS
         return called("r.first_function", [variable.python, known.python]) if variable else Code(known.python)
 
-    def dynamic(self, node: Call, function: Code) -> Code:
+    def dynamic(self, node: Call, function: Code, is_builtin: bool = False) -> Code:
         """A call whose arguments can be matched only when it runs."""
         if len(node.operands) < len(node.arguments):
             raise refuse(node, "an empty argument is not translated here")
-        if sum(self.scopes.draws(operand, self.scope) for operand in node.operands) > 1:
+        acting = [operand for operand in node.operands if acts(self.scopes, operand, self.scope)]
+        callee = unwrapped(node.function)
+        if isinstance(callee, Function) and len(node.arguments) == len(callee.parameters) == 1:
+            if timing_matters(self.scopes, callee, [(callee.parameters[0].name, node.operands[0])], self.scope):
+                raise self.unordered(node)
+        elif len(acting) > is_builtin:
             raise self.unordered(node)
         pairs = [(name, self.argument(value)) for name, value in node.arguments if value is not None]
         return called("r.call", [function.text, *_by_name(pairs)])
@@ -143,7 +196,8 @@ class Calls(Expressions):
     def unordered(self, node: Call) -> Exception:
         return refuse(
             node,
-            f"R draws the random arguments of {deparse(node.function)}() when it first needs them; assign them to variables first",
+            f"R evaluates the arguments of {deparse(node.function)}() only when it needs them, and here the moment "
+            "matters; assign them to variables first, or force() them",
         )
 
     def formals_of(self, function: Function) -> Formals:
@@ -169,44 +223,46 @@ class Calls(Expressions):
         function = variable.functions[0]
         formals = self.formals_of(function)
         given = self.matched(node, formals)
-        random = [target for target, _, value in given if self.scopes.draws(value, self.scope)]
-        if random and self.first_uses(function, random) != list(dict.fromkeys(random)):
+        in_r = {self.scopes.spelled(name): name for name, _ in function.parameters} | {DOTS: DOTS}
+        if timing_matters(self.scopes, function, [(in_r[target], value) for target, _, value in given], self.scope):
             raise self.unordered(node)
-        return called(variable.python, self.arranged(formals, given, [self.argument(value) for _, _, value in given]))
+        codes = [self.expression(value) for _, _, value in given]
+        if function in self.scopes.direct:
+            passed = {in_r[target]: code.fact.converted() for (target, _, _), code in zip(given, codes, strict=True)}
+            for name, default in function.parameters:
+                if name not in passed and isinstance(default, Constant):
+                    passed[name] = self.expression(default).fact.converted()
+                self.learn(self.scopes.of_function[function].variables[name], passed.get(name, Fact()))
+        return called(variable.python, self.arranged(formals, given, [code.text for code in codes]))
 
-    def first_uses(self, function: Function, parameters: list[str]) -> list[str]:
-        """These parameters in the order that the body needs them, up to its own first draw."""
-        used: dict[str, None] = {}
-        for part in walk(function.body):
-            if (
-                isinstance(part, Name)
-                and (name := DOTS if _is_dots(part) else self.scopes.spelled(part.name)) in parameters
-            ):
-                used[name] = None
-            elif isinstance(part, Call) and self.scopes.draws(part.function, self.scopes.of_function[function]):
-                break
-        return list(used)
+    def check_order(self, node: Call, known: Builtin, given: list[Given]) -> None:
+        """Refuse the call if R may evaluate its random arguments in another order than they are written in."""
+        acting = [target for target, _, value in given if acts(self.scopes, value, self.scope)]
+        if node.name in FUNCTIONALS:
+            # The arguments that are passed on to the function are evaluated inside its first call.
+            safe = (
+                DOTS not in acting
+                or node.name in ("mapply", "Map")
+                or not any(self.scopes.draws(value, self.scope) for target, _, value in given if target == "FUN")
+            )
+        else:
+            in_turn = node.name in _IN_TURN or known.python.startswith("r.r")
+            safe = len(acting) < 2 or set(acting) == {DOTS}
+            safe |= in_turn and acting == [p for p in known.formals.before if p in acting]
+        if not safe:
+            raise self.unordered(node)
 
     def builtin_call(self, node: Call, known: Builtin) -> Code:
         given = [self.checked(node, known, *argument) for argument in self.matched(node, known.formals)]
-        random = [
-            target
-            for target, _, value in given
-            if not isinstance(value, Function) and self.scopes.draws(value, self.scope)
-        ]
-        in_order = set(random) == {DOTS} or (
-            (node.name in ("ifelse", ":", "%in%") or known.python.startswith("r.r"))
-            and random == [p for p in known.formals.before if p in random]
-        )
-        if len(random) > 1 and not in_order and node.name not in FUNCTIONALS:
-            raise self.unordered(node)
-        codes = [self.builtin_argument(node, target, value) for target, _, value in given]
-        if node.name in operators.MATHEMATICS and len(codes) == 1:
+        self.check_order(node, known, given)
+        codes = [self.builtin_argument(node, known, target, value) for target, _, value in given]
+        if node.name in UFUNCS and len(codes) == 1:
             return operators.mathematics(node.name, codes[0])
         if node.name == "is.null" and not isinstance(unwrapped(given[0][2]), Constant) and not codes[0].fact.number:
             return Code(f"{codes[0].within(Binding.BIT_OR)} is None", CERTAIN, Binding.COMPARISON)
+        fact = _result_fact(node.name, known.fact, given, codes)
         given, texts = self.labelled(node, given, codes)
-        return called(known.python, self.arranged(known.formals, given, texts), known.fact)
+        return called(known.python, self.arranged(known.formals, given, texts), fact)
 
     def checked(self, node: Call, known: Builtin, target: str, name: str, value: Node) -> Given:
         """An argument that falls into `...`, refused unless the function makes use of it."""
@@ -216,21 +272,25 @@ class Calls(Expressions):
         allowed = name.replace(".", "_") in COSMETIC | ({"cex", "lwd"} if node.name == "par" else HONOURED)
         if not known.takes_names or name in UNSUPPORTED_OPTIONS.get(node.name, ()) or (is_style and not allowed):
             raise refuse(value, f"the argument {name} of {node.name}() is not translated")
-        forwarded = node.name in FUNCTIONALS and not any(
-            literal_name(x) in ("c", "list", "cbind", "rbind", "data.frame") for x in node.operands
+        # Where the name may be kept as data, its dots must stay.
+        keepers = ("c", "list", "cbind", "rbind", "data.frame", "...")
+        reached = (part for operand in node.operands for part, _ in self.scopes.reach(operand, self.scope))
+        forwarded = node.name in FUNCTIONALS and not (
+            any(literal_name(operand) in keepers for operand in node.operands) or any(map(_is_dots, reached))
         )
         return target, name.replace(".", "_") if is_style or forwarded else name, value
 
-    def builtin_argument(self, node: Call, target: str, value: Node) -> Code:
+    def builtin_argument(self, node: Call, known: Builtin, target: str, value: Node) -> Code:
         if node.name in FUNCTIONALS and target in ("FUN", "f", "what", "expr"):
             return self.function_value(value)
         if node.name == "ifelse" and target != "test":
-            acts = any(
+            may_stop = any(
                 isinstance(part, Call) and (part.name == "stop" or self.is_own_function(part)) for part in walk(value)
             )
-            if acts or self.scopes.draws(value, self.scope):
+            if may_stop or self.scopes.draws(value, self.scope):
                 return Code(f"lambda: {self.lazily(value).text}")
-        return self.expression(value)
+        is_option = target in ("probs", "mfrow", "mfcol") or (node.name in GRAPHICS and target not in ("x", "height"))
+        return self.listed(value) if is_option or not known.python.startswith("r.") else self.expression(value)
 
     def labelled(self, node: Call, given: list[Given], codes: list[Code]) -> tuple[list[Given], list[str]]:
         """Add the names that R takes from the code of an argument."""
@@ -288,7 +348,7 @@ class Calls(Expressions):
         return called("r.expression", [quoted(f"${mathtext(operand)}$") for operand in node.operands])
 
     def call_conditionMessage(self, node: Call) -> Code:
-        return called("str", [self.argument(self.named(node, "c")["c"])])
+        return called("str", [self.argument(self.named(node, "c")["c"])], TEXT)
 
     def parameter(self, node: Call, value: Node) -> tuple[Variable, Node | None]:
         """The enclosing function's parameter that `value` names, and its default."""
@@ -310,7 +370,7 @@ class Calls(Expressions):
         variable, default = self.parameter(node, node.operands[0])
         if default is None:
             raise refuse(node, "match.arg() needs the choices as the parameter's default")
-        return called("r.match_arg", [variable.python, self.argument(default)])
+        return called("r.match_arg", [variable.python, self.listed(default).text], TEXT)
 
     def masked(self, node: Call, data: Node, code: Node) -> Code:
         if any(isinstance(part, Call) and part.name not in ("$", "[", "[[") for part in walk(data)):
@@ -321,6 +381,13 @@ class Calls(Expressions):
     def call_with(self, node: Call) -> Code:
         given = self.named(node, "data", "expr", required=2)
         return self.masked(node, given["data"], given["expr"])
+
+    def call_transform(self, node: Call) -> Code:
+        (_, data), *changes = node.arguments or [Argument("", None)]
+        if data is None or not all(name and value for name, value in changes):
+            raise refuse(node, "transform() needs a data frame, then columns with names")
+        pairs = [(name, self.masked(node, data, value).text) for name, value in changes if value]
+        return called("r.transform", [self.argument(data), *_by_name(pairs)], Fact(shape="frame"))
 
     def call_subset(self, node: Call) -> Code:
         given = self.named(node, "x", "subset", "select")
@@ -333,4 +400,4 @@ class Calls(Expressions):
             if None in names or any(isinstance(part, Name) and self.scope.find(part.name) for part in parts):
                 raise refuse(node, "subset(): select is translated only as column names; put them in quotes")
             texts.append(f"select={called('r.c', [quoted(str(name)) for name in names]).text}")
-        return called("r.subset", texts, Fact())
+        return called("r.subset", texts)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import enum
+import itertools
 import math
 from collections.abc import Iterable
 
@@ -17,7 +18,10 @@ class Binding(enum.IntEnum):
 
 @dataclasses.dataclass(frozen=True)
 class Fact:
-    """What holds for every value that an expression can take. By default: that its operators follow R's rules."""
+    """What holds for every value that an expression can take.
+
+    By default it is a value of the run time, whose operators follow R's rules, or else a bare str, bool or None.
+    """
 
     foreign: bool = False  # may be a NumPy or pandas value, whose operators do not
     plain: bool = False  # may be a finite Python number, whose operators do only within limits
@@ -27,6 +31,8 @@ class Fact:
     size: float = 0  # a bound on it, if it is a Python int: these do not round as doubles do
     logical: bool = False  # is a logical value
     certain: bool = False  # is True or False, and never NA
+    numeric: bool = False  # holds numbers, so neither it nor an element is a bare str, bool or None
+    text: bool = False  # is a str
     shape: str = ""  # "vector", "matrix" or "frame"
     columns: frozenset[str] = frozenset()  # is a data frame with these numeric columns
     column_of: str = ""  # is a numeric Series on the rows of this data frame
@@ -42,22 +48,31 @@ class Fact:
             size=max(self.size, other.size),
             logical=self.logical and other.logical,
             certain=self.certain and other.certain,
+            numeric=self.numeric and other.numeric,
+            text=self.text and other.text,
             shape=self.shape if self.shape == other.shape else "",
             columns=self.columns & other.columns,
             results=tuple(dict.fromkeys(self.results + other.results)) if self.results and other.results else (),
         )
 
+    def converted(self) -> "Fact":
+        """What still holds after `r.vec`."""
+        if self.logical:
+            return self
+        return Fact(numeric=self.numeric, text=self.text, shape=self.shape, columns=self.columns, results=self.results)
+
 
 FOREIGN = Fact(foreign=True)
+TEXT = Fact(text=True, shape="vector")
+NUMBERS = Fact(numeric=True, shape="vector")
 LOGICAL = Fact(plain=True, positive=False, size=1, logical=True)
 CERTAIN = dataclasses.replace(LOGICAL, certain=True, shape="vector")
 
 
 def number_fact(value: float) -> Fact:
     whole = isinstance(value, int)
-    return Fact(
-        plain=True, number=True, positive=value > 0, whole=whole, size=max(1, abs(value)) * whole, shape="vector"
-    )
+    size = max(1, abs(value)) * whole
+    return dataclasses.replace(NUMBERS, plain=True, number=True, positive=value > 0, whole=whole, size=size)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -72,7 +87,7 @@ class Code:
 
     def for_r(self) -> "Code":
         """The value as one whose operators follow R."""
-        return called("r.vec", [self.text], Fact(shape=self.fact.shape, columns=self.fact.columns))
+        return called("r.vec", [self.text], self.fact.converted())
 
     def native(self) -> "Code":
         return self.for_r() if self.fact.foreign else self
@@ -84,7 +99,7 @@ def called(function: str, arguments: Iterable[str], fact: Fact = Fact()) -> Code
 
 def number_code(value: float) -> Code:
     if math.isinf(value):
-        return Code("r.Inf")
+        return Code("r.Inf", NUMBERS)
     return Code(repr(value), number_fact(value))
 
 
@@ -129,7 +144,7 @@ def wrapped(line: str, indent: str) -> list[str]:
     if len(marks) == 2 or len(inner + inside) <= LINE_LENGTH:
         parts = [inside]
     else:
-        parts = [line[left + 1 : right].strip() + "," for left, right in zip(marks, marks[1:], strict=False)]
+        parts = [line[left + 1 : right].strip() + "," for left, right in itertools.pairwise(marks)]
     middle = [row for part in parts for row in wrapped(part, inner)]
     if len(parts) > 8 and all(len(part) < 16 for part in parts):  # data reads better in rows
         middle = [inner + parts[0]]

@@ -7,8 +7,9 @@ import numpy as np
 
 Description = dict[str, Any]
 
-# A number far below the largest in its vector is judged against this share of that one, and rounding noise against zero.
+# A number far below the largest in its vector is judged against this share of that one. Less than NOISE is no gap.
 SMALL_SHARE, NOISE = 1e-3, 1e-14
+_SORTS = {"integer": "numbers", "double": "numbers", "logical": "numbers", "character": "text"}
 _LABELS = {"names": "names", "rows": "row names", "columns": "column names", "levels": "levels"}
 
 
@@ -21,9 +22,7 @@ class Outcome:
 
 
 def _sort(value: Description) -> str:
-    return {"integer": "numbers", "double": "numbers", "logical": "numbers", "character": "text"}.get(
-        value["kind"], value["kind"]
-    )
+    return _SORTS.get(value["kind"]) or value["kind"]
 
 
 def _shown(item: Any) -> str:
@@ -79,7 +78,7 @@ def compare(ours: Description, theirs: Description, tolerance: float, path: str 
     if "values" not in theirs:
         return Outcome()
     if not ours.get("result"):
-        if _shape(ours) != _shape(theirs):
+        if _shape(ours) != _shape(theirs) or (ours["dim"] and theirs["dim"] and ours["dim"] != theirs["dim"]):
             sizes = (" x ".join(map(str, value["dim"] or [len(value["values"])])) for value in (theirs, ours))
             return Outcome("{}size {} in R, {} here".format(where, *sizes))
         for key, words in _LABELS.items():

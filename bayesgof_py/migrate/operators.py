@@ -3,7 +3,7 @@
 import dataclasses
 
 from bayesgof_py.migrate.code import CERTAIN, LOGICAL, Binding, Code, Fact, called, quoted
-from bayesgof_py.rbase.lang.matching import words
+from bayesgof_py.rbase.lang.arithmetic import UFUNCS
 
 _EXACT = 2**53
 _ARITHMETIC = {"+": Binding.SUM, "-": Binding.SUM, "^": Binding.POWER}
@@ -11,11 +11,6 @@ _ARITHMETIC |= dict.fromkeys(("*", "/", "%%", "%/%", "%*%"), Binding.PRODUCT)
 _COMPARISONS = dict.fromkeys(("<", ">", "<=", ">=", "==", "!="), Binding.COMPARISON)
 BINARY = _ARITHMETIC | _COMPARISONS | {"&": Binding.BIT_AND, "|": Binding.BIT_OR}
 _SPELLING = {"^": "**", "%%": "%", "%/%": "//", "%*%": "@"}
-
-MATHEMATICS = {name: f"np.{name}" for name in words("sqrt exp expm1 log log2 log10 log1p floor trunc sign")}
-MATHEMATICS |= {name: f"np.{name}" for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]}
-MATHEMATICS |= {"ceiling": "np.ceil", "abs": "np.abs", "asin": "np.arcsin", "acos": "np.arccos", "atan": "np.arctan"}
-MATHEMATICS |= {"atanh": "np.arctanh"}
 
 
 def _joined(symbol: str, left: Code, right: Code, fact: Fact) -> Code:
@@ -58,20 +53,34 @@ def _on_columns(symbol: str, a: Fact, b: Fact) -> bool:
     return symbol in ("+", "-", "*", "/") and len(frames) == 1 and "" not in frames
 
 
+def _comparison(symbol: str, left: Code, right: Code) -> Code:
+    """Python compares a bare str, bool or None by its own rules, unless the other side is a value of the run time."""
+    a, b = left.fact, right.fact
+    if a.number and b.number:
+        return _joined(symbol, left, right, CERTAIN)
+    by_r = any(fact.numeric and not fact.plain for fact in (a, b))
+    alike = all(fact.numeric or fact.logical for fact in (a, b))
+    if symbol in ("==", "!="):
+        if a.text and b.text:
+            return _joined(symbol, left, right, CERTAIN)
+        if not (by_r or alike):
+            return called("r.equal" if symbol == "==" else "r.unequal", [left.text, right.text], LOGICAL)
+    elif not by_r and (a.text or b.text or not (alike or a.numeric or b.numeric)):  # else Python raises, or agrees
+        return called("r.compare", [left.text, quoted(symbol), right.text], LOGICAL)
+    return _joined(symbol, left, right, LOGICAL)
+
+
 def binary(symbol: str, left: Code, right: Code) -> Code:
     if _on_columns(symbol, left.fact, right.fact):
         return _joined(symbol, left, right, left.fact if left.fact.column_of else right.fact)
     left, right = left.native(), right.native()
     shape = "vector" if left.fact.shape == right.fact.shape == "vector" and symbol != "%*%" else ""
     if symbol in _COMPARISONS:
-        sides = (left, right)
-        if any(side.text.startswith('"') for side in sides) and (
-            ("=" not in symbol[0] and symbol != "!=") or any(side.fact.number for side in sides)
-        ):
-            return called(f"r.operator({quoted(symbol)})", [left.text, right.text], LOGICAL)
-        return _joined(symbol, left, right, CERTAIN if left.fact.number and right.fact.number else LOGICAL)
-    if symbol in ("&", "|"):
-        left, right = (side.for_r() if side.fact.plain and not side.fact.logical else side for side in (left, right))
+        return _comparison(symbol, left, right)
+    if symbol in ("&", "|"):  # on Python's ints these are bitwise
+        left, right = (
+            x.for_r() if (x.fact.plain or x.fact.numeric) and not x.fact.logical else x for x in (left, right)
+        )
         return _joined(symbol, left, right, LOGICAL)
     fact: Fact | None = Fact()
     if (
@@ -79,11 +88,11 @@ def binary(symbol: str, left: Code, right: Code) -> Code:
         and (right.fact.plain or right.fact.logical)
         and (right.fact.logical or _plain_result(symbol, left, right) is None)
     ):
-        return called(f"r.operator({quoted(symbol)})", [left.text, right.text])
+        return called(f"r.operator({quoted(symbol)})", [left.text, right.text], Fact(numeric=True))
     if left.fact.plain and right.fact.plain:
         fact = _plain_result(symbol, left, right)
         left = left.for_r() if fact is None else left
-    return _joined(symbol, left, right, dataclasses.replace(fact or Fact(), shape=shape))
+    return _joined(symbol, left, right, dataclasses.replace(fact or Fact(), shape=shape, numeric=True))
 
 
 def signed(symbol: str, operand: Code) -> Code:
@@ -91,7 +100,7 @@ def signed(symbol: str, operand: Code) -> Code:
     if operand.fact.logical:
         return binary("*", operand, Code(f"r.Integer({symbol.strip('+')}1)"))
     fact = dataclasses.replace(
-        operand.fact, positive=not operand.fact.plain, logical=False, certain=False, columns=frozenset()
+        operand.fact, positive=not operand.fact.plain, numeric=True, text=False, columns=frozenset()
     )
     return Code(symbol + operand.within(Binding.SIGN), fact, Binding.SIGN)
 
@@ -109,17 +118,15 @@ def short_circuit(symbol: str, left: Code, right: Code) -> Code:
 
 
 def mathematics(name: str, operand: Code) -> Code:
-    fact = operand.fact
+    """NumPy's function where the operand is known to hold numbers. For a bool it would answer in half precision."""
+    fact, function = operand.fact, f"np.{UFUNCS[name].__name__}".replace("absolute", "abs")
     if fact.column_of:
-        return called(MATHEMATICS[name], [operand.text], fact)
-    if fact.logical:
-        operand = binary("*", operand, Code("r.Integer(1)"))
-    elif fact.plain and fact.size < _EXACT and fact.positive and name in ("sqrt", "log", "log2", "log10"):
-        return called(
-            MATHEMATICS[name],
-            [operand.text],
-            Fact(plain=True, number=fact.number, positive=name == "sqrt", shape=fact.shape),
-        )
+        return called(function, [operand.text], fact)
+    result = Fact(numeric=True, shape=fact.shape)
+    if not fact.numeric:
+        return called(f"r.{name}", [operand.text], result)
+    if fact.plain and fact.size < _EXACT and fact.positive and name in ("sqrt", "log", "log2", "log10"):
+        result = dataclasses.replace(result, plain=True, number=fact.number, positive=name == "sqrt")
     elif fact.plain or fact.foreign:
         operand = operand.for_r()
-    return called(MATHEMATICS[name], [operand.text], Fact(shape=fact.shape))
+    return called(function, [operand.text], result)

@@ -1,4 +1,4 @@
-# Defines the two functions with which `verify` runs a script and describes its variables, in the JSON of probe.py.
+# Defines the function with which `verify` runs a script and describes its variables, in the JSON of probe.py.
 local({
   text <- function(x) {
     x <- gsub("([\"\\\\])", "\\\\\\1", enc2utf8(as.character(x)))
@@ -29,14 +29,26 @@ local({
     ))
   }
 
-  run <- function(file) {
+  # Each line of watched.txt is a statement's number and a variable that it sets, to be saved in the file "<line>.rds".
+  save_results <- function(place, watched, folder) {
+    lines <- which(sub(" .*", "", watched) == place)
+    for (line in lines) {
+      name <- sub("^[0-9]+ ", "", watched[line])
+      if (name %in% names(globalenv())) saveRDS(globalenv()[[name]], file.path(folder, paste0(line, ".rds")))
+    }
+    if (length(lines)) writeLines(sub("NA", "-2147483648", sprintf("%d", globalenv()$.Random.seed)), file.path(folder, paste0(place, ".seed")))
+  }
+
+  run <- function(folder) {
+    watched <- readLines(file.path(folder, "watched.txt"), encoding = "UTF-8")
     options(device = function(...) grDevices::pdf(NULL))
     line <- 0
     error <- tryCatch({
-      code <- parse(file, keep.source = TRUE, encoding = "UTF-8")
+      code <- parse(file.path(folder, "script.R"), keep.source = TRUE, encoding = "UTF-8")
       for (place in seq_along(code)) {
         line <- attr(code, "srcref")[[place]][1]
         eval(code[[place]], globalenv())
+        save_results(place, watched, folder)
       }
       NULL
     }, error = function(problem) paste0("line ", line, ": ", conditionMessage(problem)))
@@ -45,5 +57,5 @@ local({
     fields(c(error = if (is.null(error)) "null" else text(error), variables = fields(vapply(variables, describe, ""))))
   }
 
-  list(describe = describe, run = run)
+  run
 }, envir = new.env(parent = baseenv()))

@@ -1,20 +1,27 @@
 """Runs a translated script and describes its variables, in the JSON of probe.R. `verify` starts it as a program."""
 
+import ast
+import contextlib
 import functools
 import json
+import math
 import sys
 import traceback
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from bayesgof_py.rbase import ConvergenceWarning, RList, lang, set_seed
+from bayesgof_py.migrate import known, rds
+from bayesgof_py.migrate.comparison import Description
+from bayesgof_py.rbase import ConvergenceWarning, RList, lang, r_quirks, set_seed
 from bayesgof_py.rbase.lang.columns import row_labels
 from bayesgof_py.rbase.lang.values import as_vector, missing, not_a_number
+from bayesgof_py.rbase.random.stream import resolve_rng
 
-Description = dict[str, Any]
+Watch = dict[str, Any]  # see `verification.watches`
 _FILE = "<translation>"
 
 
@@ -23,7 +30,7 @@ def describe(value: Any) -> Description:
         return {"kind": "null" if value is None else "function"}
     vector = as_vector(value)
     if vector.kind == "list":
-        values = [describe(item) for item in vector]
+        values: list[Any] = [describe(item) for item in vector]
     else:
         absent = missing(vector) & ~not_a_number(vector)
         values = [None if gap else item for item, gap in zip(vector.values.tolist(), absent, strict=True)]
@@ -43,19 +50,50 @@ def describe(value: Any) -> Description:
     return described | ({"result": True} if isinstance(value, RList) or vector.r_class == "density" else {})
 
 
-def run(code: str, names: dict[str, str]) -> dict[str, Any]:
-    """Run the code. `names` maps R's variables to Python's; lines are those of the code's top level."""
+def _set_stream(saved: Path) -> None:
+    """Continue from R's `.Random.seed`: the generator's kind, its position, then its words."""
+    _, position, *state = (int(word) % 2**32 for word in saved.read_text().split())
+    resolve_rng(None).bit_generator.state = {"bit_generator": "MT19937", "state": {"key": state, "pos": position}}
+
+
+def _take_over(watch: Watch, namespace: dict[str, Any], heard: list[str], tolerance: float) -> list[known.Row]:
+    """Go on from R's results of a statement, if a documented difference accounts for ours. Returns its rows."""
+    theirs: dict[str, Any] = {}
+    for name, file in watch["files"].items():
+        with contextlib.suppress(OSError, ValueError):  # R did not get this far, or saved what we cannot read
+            theirs |= {name: rds.readRDS(file)} if name in namespace else {}
+    pairs = {name: (describe(namespace[name]), describe(value)) for name, value in theirs.items()}
+    rows = known.unstable_rows(heard, pairs.values(), tolerance) if Path(watch["stream"]).exists() else []
+    if rows:
+        namespace |= theirs
+        _set_stream(Path(watch["stream"]))
+        return rows
+    for name, pair in pairs.items():
+        if found := known.answer_rows(watch["called"], *pair, tolerance):
+            namespace[name], rows = theirs[name], rows + found
+    return rows
+
+
+def run(code: str, names: dict[str, str], watches: Sequence[Watch] = (), tolerance: float = 0) -> dict[str, Any]:
+    """Run the code. `names` maps R's variables to Python's, and each watch follows one statement of the script."""
     namespace: dict[str, Any] = {"__name__": "__main__"}
-    outcome: dict[str, Any] = {"error": None, "error_line": None, "unstable_lines": []}
+    outcome: dict[str, Any] = {"error": None, "error_line": None, "taken_over": []}
+    pending = ast.parse(code).body
+    with warnings.catch_warnings(record=True, action="always") as heard:
 
-    def note(message: Any, category: type[Warning], *details: Any, **more: Any) -> None:
-        lines = [line for frame, line in traceback.walk_stack(sys._getframe()) if frame.f_code.co_filename == _FILE]
-        outcome["unstable_lines"] += lines[-1:] * issubclass(category, ConvergenceWarning)
+        def run_to(line: float) -> None:
+            heard.clear()
+            while pending and pending[0].lineno <= line:
+                exec(compile(ast.Module([pending.pop(0)], []), _FILE, "exec"), namespace)
 
-    with warnings.catch_warnings(action="always"):
-        warnings.showwarning = note
         try:
-            exec(compile(code, _FILE, "exec"), namespace)
+            for watch in watches:
+                run_to(watch["after"])
+                run_to(watch["until"])
+                messages = [str(each.message) for each in heard if each.category is ConvergenceWarning]
+                if rows := _take_over(watch, namespace, messages, tolerance):
+                    outcome["taken_over"].append((watch["place"], rows))
+            run_to(math.inf)
         except Exception as error:
             lines = [
                 line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == _FILE
@@ -64,11 +102,16 @@ def run(code: str, names: dict[str, str]) -> dict[str, Any]:
     return outcome | {"variables": {name: describe(namespace[own]) for name, own in names.items() if own in namespace}}
 
 
-def main(task_file: str, outcome_file: str) -> None:
-    task = json.loads(Path(task_file).read_text(encoding="utf-8"))
+def perform(task: dict[str, Any]) -> dict[str, Any]:
     set_seed(task["seed"])
+    with r_quirks() if task["quirks"] else contextlib.nullcontext():
+        return run(task["code"], task["names"], task["watches"], task["tolerance"])
+
+
+def main(task_file: str, outcome_file: str) -> None:
     lang.show_plots = functools.partial(lang.show_plots, None)  # type: ignore[attr-defined]
-    Path(outcome_file).write_text(json.dumps(run(task["code"], task["names"])), encoding="utf-8")
+    outcome = perform(json.loads(Path(task_file).read_text(encoding="utf-8")))
+    Path(outcome_file).write_text(json.dumps(outcome), encoding="utf-8")
 
 
 if __name__ == "__main__":

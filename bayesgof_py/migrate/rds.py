@@ -1,7 +1,7 @@
 """`readRDS` and `saveRDS` for translated scripts.
 
-`bayesgof_py.readRDS` gives the values that suit Python, such as a DataFrame for a matrix with names. A translated script
-needs R's own: there a matrix must stay a matrix, and a table a table.
+`bayesgof_py.readRDS` gives the values that suit Python, such as a DataFrame for a matrix with names. A translated
+script needs R's own: there a matrix must stay a matrix, and a table a table.
 """
 
 from typing import Any
@@ -35,7 +35,7 @@ def _value(node: RNode, source: str) -> Any:
     if not is_plain or len(shape) > 2 or (node.kind == "list" and class_for(node) is not None):
         return vec(python_value(node, source))
     if node.kind == "list":
-        values = [_value(item, source) for item in node.values]
+        values: Any = [_value(item, source) for item in node.values]
     elif node.kind == "character":
         values = node.values
     else:

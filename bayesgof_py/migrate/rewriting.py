@@ -1,5 +1,7 @@
 """Rewrites of R's tree into plainer R: pipes, `switch`, and arguments that R does not evaluate at once."""
 
+import copy
+
 from bayesgof_py.migrate.library import PACKAGES
 from bayesgof_py.migrate.syntax import (
     Argument,
@@ -31,7 +33,12 @@ def rewrite(node: Node) -> Node:
     if not isinstance(node, Call):
         return node
     if node.name in ("|>", "%>%") and len(node.operands) == 2:
+        if (target := _pipeline_target(node)) is not None:
+            return rewrite(call("<-", target, node, at=node))
         return rewrite(_piped(node))
+    if node.name == "%<>%" and len(node.operands) == 2:
+        target = copy.deepcopy(node.operands[0])
+        return rewrite(call("<-", target, call("%>%", *node.operands, at=node), at=node))
     if node.name == "::" and len(node.operands) == 2 and literal_name(node.operands[0]) in PACKAGES:
         return placed(Name(str(literal_name(node.operands[1])), qualified=True), node)
     function = rewrite(node.function)
@@ -39,6 +46,10 @@ def rewrite(node: Node) -> Node:
     node.arguments = [Argument(name, value and rewrite(value)) for name, value in node.arguments]
     if node.name in _TRANSPARENT and len(node.arguments) == len(node.operands) == 1:
         return placed(node.operands[0], node)
+    if node.name == "assign" and [name for name, _ in node.arguments] == ["", ""] and len(node.operands) == 2:
+        return call("<-", *node.operands, at=node) if isinstance(node.operands[0], Constant) else node
+    if node.name == "if" and len(node.operands) == 2 and _asks_if_absent(node.operands[0]):
+        return call("library", Name("base"), at=node)
     if node.name == "switch" and node.arguments and node.arguments[0].value is not None:
         return _switch_as_if(node)
     if node.name == "local" and len(node.operands) == 1:
@@ -46,6 +57,24 @@ def rewrite(node: Node) -> Node:
     if node.name in ("replicate", "curve"):
         _delay_expression(node)
     return node
+
+
+def _asks_if_absent(test: Node) -> bool:
+    """Whether this is `!require(package)` for a package that a translation always has."""
+    asked = test.operands[0] if isinstance(test, Call) and test.name == "!" and test.operands else None
+    if not (isinstance(asked, Call) and asked.name in ("require", "requireNamespace") and asked.operands):
+        return False
+    return literal_name(asked.operands[0]) in PACKAGES
+
+
+def _pipeline_target(pipe: Call) -> Node | None:
+    """The `x` of `x %<>% f %>% g`, which takes the result of the whole pipeline. That first pipe becomes `%>%`."""
+    while isinstance(first := pipe.operands[0], Call) and first.name in ("|>", "%>%", "%<>%") and first.operands:
+        if first.name == "%<>%":
+            first.function = placed(Name("%>%"), first)
+            return copy.deepcopy(first.operands[0])
+        pipe = first
+    return None
 
 
 def _is_name(node: Node | None, name: str) -> bool:
@@ -86,12 +115,13 @@ def _switch_as_if(node: Call) -> Node:
     if (by_name and any(not name for name, _ in cases[:-1])) or not cases or cases[-1].value is None:
         return _refused("switch needs its default last, and a value in its last case", node)
     otherwise = [cases.pop().value] if by_name and not cases[-1].name else []
-    branches, tests = [], []
+    branches: list[tuple[Node, Node]] = []
+    tests = []
     for place, (name, value) in enumerate(cases):
         label = Constant("string", name) if by_name else Constant("number", str(place + 1))
         tests.append(call("==", again if place else key, label, at=selector))
         if value is not None:
-            test = tests[0]
+            test: Node = tests[0]
             for other in tests[1:]:
                 test = call("||", test, other, at=selector)
             branches, tests = [*branches, (test, value)], []

@@ -3,6 +3,7 @@
 import dataclasses
 import keyword
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from bayesgof_py.migrate.code import Fact
@@ -22,6 +23,11 @@ class Variable:
     scope: "Scope"
     definitions: list[Node | None] = dataclasses.field(default_factory=list)  # None: a value from elsewhere
     fact: Fact | None = None
+    counts: bool = False  # whether it is a loop's variable
+
+    @property
+    def varies(self) -> bool:
+        return self.counts or len(self.definitions) > 1
 
     @property
     def functions(self) -> list[Function]:
@@ -96,6 +102,7 @@ class Scopes:
     def __init__(self, statements: list[Node]) -> None:
         self.top = Scope()
         self.of_function: dict[Function, Scope] = {}
+        self.direct: set[Function] = set()  # the functions whose every call is in sight
         nodes = [node for statement in statements for node in walk(statement)]
         written = [name for node in nodes for name in self._names_in(node)]
         # A name that is valid Python keeps its spelling, whatever else would come to be spelled so.
@@ -108,7 +115,40 @@ class Scopes:
             self._separate(scope, [function.body], {name for name, _ in function.parameters})
         self._separate(self.top, statements, set())
         self.called = {node.name for node in nodes if isinstance(node, Call)}
-        self.passes_functions = any(self._passes_function(node) for node in nodes)
+        self.passes_functions = any(self.passes_function(node) for node in nodes)
+        self._called_directly(nodes)
+        callees = {node.function for node in nodes if isinstance(node, Call)}
+        values = (
+            n for n in nodes if isinstance(n, Name) and n not in callees and (known := builtin(n.name)) and known.draws
+        )
+        actors = (f for f, scope in self.of_function.items() if scope.outer_targets or self.draws(f.body, scope))
+        self.passes_actors = any(values) or any(function not in self.direct for function in actors)
+
+    def forget_locals(self) -> None:
+        """What was learned of them before any call had been seen is weaker than it need be."""
+        for scope in self.of_function.values():
+            for variable in scope.variables.values():
+                variable.fact = variable.fact if None in variable.definitions else None
+
+    def _called_directly(self, nodes: list[Node]) -> None:
+        """Where a function is only ever called by name, its parameters hold what those calls pass and no more."""
+        mentions = Counter(name for node in nodes if (name := literal_name(node)) is not None)
+        spreading = {
+            node.name for node in nodes if isinstance(node, Call) and "..." in map(literal_name, node.operands)
+        }
+        calls = Counter(node.name for node in nodes if isinstance(node, Call))
+        for name, variable in self.top.variables.items():
+            alone = not any(name in scope.variables for scope in self.of_function.values())
+            if (
+                alone
+                and len(variable.definitions) == 1
+                and 0 < calls[name] == mentions[name] - 1
+                and name not in spreading
+            ):
+                for function in variable.functions:
+                    self.direct.add(function)
+                    for parameter, _ in function.parameters:
+                        self.of_function[function].variables[parameter].fact = None
 
     @staticmethod
     def _names_in(node: Node) -> list[str]:
@@ -142,6 +182,7 @@ class Scopes:
             for name, value, outer in bindings(node):
                 variable = self.target(scope, name, outer, is_call(node, "data"))
                 variable.definitions.append(value)
+                variable.counts |= is_call(node, "for")
                 if variable.scope is not scope and variable not in scope.outer_targets:
                     scope.outer_targets.append(variable)
         for function in nodes:
@@ -172,7 +213,7 @@ class Scopes:
             if hidden and name not in parameters:
                 variable.python = self.fresh(f"{name}.local{len(list(scope.visible(name))) - 2 or ''}")
 
-    def _passes_function(self, node: Node) -> bool:
+    def passes_function(self, node: Node) -> bool:
         """Whether a function is used as a value here, other than by naming it or in the apply family."""
         if is_call(node, *FUNCTIONALS, "$"):
             return False

@@ -6,11 +6,35 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from bayesgof_py.migrate.calls import Calls
-from bayesgof_py.migrate.code import INDENT, Binding, Code, Fact, called, commented, number_fact, quoted, wrapped
-from bayesgof_py.migrate.expressions import refuse, unwrapped
+from bayesgof_py.migrate.code import (
+    INDENT,
+    NUMBERS,
+    Binding,
+    Code,
+    Fact,
+    called,
+    commented,
+    number_fact,
+    quoted,
+    wrapped,
+)
+from bayesgof_py.migrate.expressions import refuse
+from bayesgof_py.migrate.laziness import acts
 from bayesgof_py.migrate.library import CONSTANTS, DATA_COLUMNS, INVISIBLE, PACKAGES, builtin
 from bayesgof_py.migrate.scopes import ASSIGNMENTS, Scopes, bindings
-from bayesgof_py.migrate.syntax import Call, Constant, Function, Name, Node, Untranslatable, is_call, literal_name, walk
+from bayesgof_py.migrate.syntax import (
+    Call,
+    Constant,
+    Function,
+    Name,
+    Node,
+    Untranslatable,
+    children,
+    is_call,
+    literal_name,
+    unwrapped,
+    walk,
+)
 from bayesgof_py.migrate.tokens import Token
 
 # R's value of a statement is dropped, printed (at the top level), returned, or given to a function that assigns it.
@@ -80,6 +104,23 @@ class Statements(Calls):
             del self.lines[before[0] :], self.problems[before[2] :]
             self.comments_done = before[1] + sum(comment.start < node.end for comment in self.comments[before[1] :])
             self.give_up(problem, self.source[node.start : node.end])
+
+    def top_statement(self, node: Node, check: Callable[[list[str]], None]) -> None:
+        reached = [(part, scope) for part, scope in self.scopes.reach(node, self.scope) if any(bindings(part))]
+        only_assigns = is_call(node, "data") or (
+            is_call(node, "<-", "=") and not is_call(children(node)[-1], *_COMPOUND)
+        )
+        is_simple = only_assigns and [part for part, scope in reached if scope is self.scope] == [node]
+        bound = {name for part, scope in reached if scope is self.scope for name, _, _ in bindings(part)}
+        if not is_simple:
+            self.latest = {variable: fact for variable, fact in self.latest.items() if variable.name not in bound}
+        self.assigned = {}
+        self.statement(node, PRINT, check)
+        shared = {variable for scope in self.scopes.of_function.values() for variable in scope.outer_targets}
+        for variable in (self.scope.variables[name] for name in bound if is_simple):
+            self.latest.pop(variable, None)
+            if variable in self.assigned and variable not in shared:
+                self.latest[variable] = self.assigned[variable]
 
     def give_up(self, problem: Untranslatable, code: str) -> None:
         self.problems.append(problem)
@@ -191,14 +232,19 @@ class Statements(Calls):
     def loop_values(self, node: Node) -> Code:
         """What a loop visits. The fact describes one element."""
         if not (isinstance(node, Call) and node.name == ":" and len(node.operands) == 2):
-            return called("r.each", [self.expression(node).text])
+            values = self.expression(node)
+            return called(
+                "r.each", [values.text], NUMBERS if values.fact.numeric and values.fact.shape == "vector" else Fact()
+            )
         first, last = map(self.expression, node.operands)
         # R's 1:n counts down when n is 0, and Python's range does not.
         rises = first.text in ("0", "1") or (
             first.text.isdigit() and last.text.isdigit() and int(first.text) <= int(last.text)
         )
-        if not (rises and last.fact.whole and last.fact.positive and last.fact.size < 100_000):
-            return called("r.span", [first.text, last.text], Fact(shape="vector"))
+        # Python's ints stand for R's doubles, which a script can tell from integers by asking, or by how 1e+05 prints.
+        asks = self.scopes.called & {"class", "identical", "is.integer", "is.double", "typeof"}
+        if asks or not (rises and last.fact.whole and last.fact.positive and last.fact.size < 100_000):
+            return called("r.span", [first.text, last.text], NUMBERS)
         stop = str(int(last.text) + 1) if last.text.isdigit() else f"{last.within(Binding.SUM)} + 1"
         return called(
             "range", [first.text, stop], dataclasses.replace(number_fact(int(first.text)), size=last.fact.size)
@@ -251,7 +297,9 @@ class Statements(Calls):
         )
         self.body("try:", node.operands[0], sink)
         with self.indented(f"except (ValueError, IndexError, OSError) as {error}:"):
-            self.deliver(node, called("r.call", [(handler or self.function_value(node.operands[1])).text, error]), sink)
+            self.deliver(
+                node, called("r.caught", [(handler or self.function_value(node.operands[1])).text, error]), sink
+            )
 
     def emit_library(self, node: Call, sink: Sink) -> None:
         options = {name for name, _ in node.arguments[1:]} - {"quietly", "warn.conflicts"}
@@ -281,7 +329,8 @@ class Statements(Calls):
                     node, f"the data set {name} is not one of BayesGOF's; save it with write.csv() and read that"
                 )
             variable, columns = self.scopes.top.variables[name], frozenset(DATA_COLUMNS[name])
-            self.learn(variable, Fact(foreign=True, columns=columns, shape="frame" if columns else "vector"))
+            fact = Fact(foreign=True, columns=columns, numeric=not columns, shape="frame" if columns else "vector")
+            self.learn(variable, fact)
             self.finish(node, f"{variable.python} = bg.data({quoted(name)})")
 
     def emit_rm(self, node: Call, sink: Sink) -> None:
@@ -300,12 +349,15 @@ class Statements(Calls):
         if len(node.operands) != 2:
             raise refuse(node, "an assignment needs a target and a value")
         target, value = node.operands
+        if is_call(value, "boxplot"):
+            raise refuse(value, "the value of boxplot() is not translated")
         name = literal_name(target)
         if isinstance(value, Function) and name is not None:
             if _S3_METHOD.fullmatch(name):
                 raise refuse(node, f"{name} would be an S3 method, and those are not translated")
             self.define(self.assignment(node, Code(""))[0], value)
-        elif name is None and (callable(sink) or sink == RETURN):
+        elif name is None and (callable(sink) or sink == RETURN or acts(self.scopes, target, self.scope)):
+            # R computes the value before the indices.
             kept = Code(self.scopes.fresh("value"), (code := self.stored(self.expression(value))).fact)
             self.write(f"{kept.text} = {code.text}")
             self.assign(node, kept)
@@ -389,7 +441,8 @@ class Statements(Calls):
         self.write("@r.function")
         mixed = len(self.result_visibility([node])) > 1
         with self.changed("scope", scope), self.changed("marks_invisible", mixed), self.changed("delayed", False):
-            with self.indented(f"def {name}({self.signature(node)}):"):
+            header = f"def {name}({self.signature(node)}):"
+            with self.indented(header):
                 for variable in scope.outer_targets:
                     self.write(f"{'global' if variable.scope is self.scopes.top else 'nonlocal'} {variable.python}")
                 self.prepare_scope({name for name, _ in node.parameters})

@@ -80,6 +80,13 @@ def is_call(node: Node | None, *names: str) -> bool:
     return isinstance(node, Call) and node.name in names
 
 
+def unwrapped(node: Node) -> Node:
+    """The node inside any parentheses, or braces around a single statement."""
+    while isinstance(node, Call) and node.name in ("(", "{") and len(node.operands) == 1:
+        node = node.operands[0]
+    return node
+
+
 def literal_name(node: Node | None) -> str | None:
     """The name in `x` or `"x"`."""
     if isinstance(node, Name):

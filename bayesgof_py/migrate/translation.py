@@ -12,7 +12,7 @@ from bayesgof_py.migrate.library import IMPORTS
 from bayesgof_py.migrate.parser import Script, parse
 from bayesgof_py.migrate.rewriting import rewrite
 from bayesgof_py.migrate.scopes import Scopes
-from bayesgof_py.migrate.statements import PRINT, Statements
+from bayesgof_py.migrate.statements import Statements
 from bayesgof_py.migrate.syntax import Node, Untranslatable
 from bayesgof_py.rbase.checks import as_flag
 from bayesgof_py.rbase.conditions import warn
@@ -88,7 +88,7 @@ def _write(
             except SyntaxError as error:
                 raise Untranslatable(line, f"Python does not allow this: {error.msg}") from None
 
-        writer.statement(statement, PRINT, check)
+        writer.top_statement(statement, check)
         last_lines.append(len(writer.lines))
     if script.error is None:
         writer.comments_before(len(source))
@@ -110,7 +110,9 @@ def compile_script(source: str, file: str, quirks: bool = False) -> Program:
     while True:  # what is known about a variable depends on all its assignments, even later ones
         writer, last_lines = _write(script, scopes, source, file, INDENT * quirks, settling=passes > 1)
         passes += 1
-        if not writer.learned:
+        if passes == 1:
+            scopes.forget_locals()
+        elif not writer.learned:
             break
 
     body = "\n".join(writer.lines).rstrip()

@@ -1,12 +1,14 @@
 """A script in R and its translation in Python, run side by side."""
 
 import dataclasses
+import functools
 import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Iterable
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -14,19 +16,20 @@ from typing import Any
 from bayesgof_py.io.files import FilePath, as_path
 from bayesgof_py.migrate import known
 from bayesgof_py.migrate.comparison import Outcome, compare
-from bayesgof_py.migrate.syntax import is_call
+from bayesgof_py.migrate.syntax import Function, children, is_call
 from bayesgof_py.migrate.translation import Program, compile_script, read_script
 from bayesgof_py.rbase.checks import as_count, as_flag, as_positive
 
 EQUAL, KNOWN, DIFFERENT = "equal", "known difference", "different"
 TOLERANCE = 1e-5
-# The arguments are the probe, the script, the file to write and the seed.
+# The arguments are the probe, the folder that holds the script, and the seed.
 _R_PROGRAM = (
-    "local({a <- commandArgs(TRUE); run <- eval(parse(a[1]))$run; set.seed(as.integer(a[4]));"
-    " writeLines(run(a[2]), a[3], useBytes = TRUE)})"
+    "local({a <- commandArgs(TRUE); run <- eval(parse(a[1])); set.seed(as.integer(a[3]));"
+    " writeLines(run(a[2]), file.path(a[2], 'r.json'), useBytes = TRUE)})"
 )
 
 Run = dict[str, Any]
+Runner = Callable[[dict[str, Any]], Run]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -76,11 +79,18 @@ def _outcome(command: list[str], outcome: Path, who: str) -> Run:
     return json.loads(outcome.read_text(encoding="utf-8", errors="replace"))
 
 
-def _run_in_r(rscript: str, source: str, seed: int, folder: Path) -> Run:
-    script, outcome = folder / "script.R", folder / "r.json"
-    script.write_text(source.replace("\r\n", "\n"), encoding="utf-8")
+def _run_in_r(rscript: str, folder: Path, seed: int) -> Run:
     with resources.as_file(resources.files("bayesgof_py.migrate") / "probe.R") as probe:
-        return _outcome([rscript, "-e", _R_PROGRAM, str(probe), str(script), str(outcome), str(seed)], outcome, "R")
+        return _outcome([rscript, "-e", _R_PROGRAM, str(probe), str(folder), str(seed)], folder / "r.json", "R")
+
+
+def _run_in_python(folder: Path, task: dict[str, Any]) -> Run:
+    asked, outcome = folder / "task.json", folder / "python.json"
+    asked.write_text(json.dumps(task))
+    # -P keeps the user's folder off the module path.
+    return _outcome(
+        [sys.executable, "-P", "-m", "bayesgof_py.migrate.probe", str(asked), str(outcome)], outcome, "Python"
+    )
 
 
 def python_names(program: Program) -> dict[str, str]:
@@ -91,16 +101,33 @@ def python_names(program: Program) -> dict[str, str]:
     }
 
 
-def _run_in_python(program: Program, seed: int, folder: Path) -> Run:
-    task, outcome = folder / "task.json", folder / "python.json"
-    task.write_text(json.dumps({"code": program.translation.code, "names": python_names(program), "seed": seed}))
-    # -P keeps the user's folder off the module path.
-    return _outcome(
-        [sys.executable, "-P", "-m", "bayesgof_py.migrate.probe", str(task), str(outcome)], outcome, "Python"
-    )
+def watches(program: Program, source: str, folder: Path) -> list[dict[str, Any]]:
+    """Leave R its script and the list of results to save. Each watch tells Python where to find one statement's."""
+    names, lines, found = python_names(program), [], []
+    for place, statement in enumerate(program.statements):
+        called = known.called_by(program.scopes, statement) & known.WATCHED
+        if called and not isinstance(children(statement)[-1] if children(statement) else None, Function):
+            files = {}
+            for name in sorted(filter(str.isprintable, known.assigned_by(program.scopes, statement) & names.keys())):
+                lines.append(f"{place + 1} {name}\n")
+                files[names[name]] = str(folder / f"{len(lines)}.rds")
+            lines.append(f"{place + 1} \n")  # the stream is saved even if no variable is
+            span = {"after": [0, *program.last_lines][place], "until": program.last_lines[place]}
+            found.append(
+                {
+                    "place": place,
+                    "called": sorted(called),
+                    "files": files,
+                    "stream": str(folder / f"{place + 1}.seed"),
+                    **span,
+                }
+            )
+    (folder / "script.R").write_text(source.replace("\r\n", "\n").replace("\r", "\n"), encoding="utf-8")
+    (folder / "watched.txt").write_text("".join(lines), encoding="utf-8")
+    return found
 
 
-def _outcomes(names: list[str], ours: Run, theirs: Run, tolerance: float) -> dict[str, Outcome]:
+def _outcomes(names: Iterable[str], ours: Run, theirs: Run, tolerance: float) -> dict[str, Outcome]:
     found = {}
     for name in names:
         here, there = ours["variables"].get(name), theirs["variables"].get(name)
@@ -111,33 +138,51 @@ def _outcomes(names: list[str], ours: Run, theirs: Run, tolerance: float) -> dic
     return found
 
 
-def _has_no_answer(value: Any) -> bool:
-    first = value["values"][0] if value["kind"] == "list" and value["values"] else value
-    return set(map(str, first.get("values", ()))) == {"None"}
+def _explanations(
+    program: Program, differing: set[str], theirs: Run, task: dict[str, Any], run: Runner
+) -> dict[str, set[known.Row]]:
+    """The rows for each difference that goes away when the documented ones are taken out of the run.
+
+    First the run goes on from R's own result wherever that cannot be matched. Then it also has R's wrong values.
+    """
+    corrected = {
+        place: [
+            row for function in known.called_by(program.scopes, statement) for row in known.CORRECTED.get(function, ())
+        ]
+        for place, statement in enumerate(program.statements)
+    }
+    trials: list[dict[int, list[known.Row]]] = [{}] * bool(task["watches"])
+    trials += [corrected] * (any(corrected.values()) and not task["quirks"])
+    explained: dict[str, set[known.Row]] = {}
+    for arising in trials:
+        if not differing - explained.keys():
+            break
+        again = run(task | {"quirks": task["quirks"] or bool(arising)})
+        taken = {
+            place: [known.Row(*row) for row in rows] + arising.get(place, []) for place, rows in again["taken_over"]
+        }
+        rows = known.influences(program.scopes, program.statements, arising | taken)
+        for name in differing - explained.keys():
+            outcome = _outcomes([name], again, theirs, task["tolerance"]).get(name)
+            if rows[name] and not (outcome and outcome.difference):
+                explained[name] = rows[name]
+    return explained
 
 
-def judge(program: Program, ours: Run, theirs: Run, with_quirks: Any, tolerance: float) -> Verification:
-    """Sort the variables. `with_quirks()` runs the script inside `r_quirks()`; None if `ours` did."""
-    names = list(python_names(program))
-    outcomes, sources = _outcomes(names, ours, theirs, tolerance), known.influences(program, ours["unstable_lines"])
-    suspects = [
-        name for name, outcome in outcomes.items() if outcome.difference and sources[name] & known.CORRECTED.keys()
-    ]
-    reproduced = _outcomes(suspects, with_quirks(), theirs, tolerance) if suspects and with_quirks else {}
+def judge(program: Program, theirs: Run, task: dict[str, Any], run: Runner) -> Verification:
+    """Sort the variables that R left. `run` performs a task in Python: this one, with its seed, quirks and watches."""
+    task = task | {"code": program.translation.code, "names": python_names(program)}
+    ours = run(task | {"watches": []})
+    outcomes = _outcomes(task["names"], ours, theirs, task["tolerance"])
+    differing = {name for name, outcome in outcomes.items() if outcome.difference}
+    explained = _explanations(program, differing, theirs, task, run)
     variables = []
     for name, outcome in outcomes.items():
-        in_both, rows = name in ours["variables"] and name in theirs["variables"], []
-        if name in reproduced and not reproduced[name].difference:
-            rows = [row for function in sorted(sources[name]) for row in known.CORRECTED.get(function, ())]
-        elif in_both and known.UNSTABLE in sources[name]:
-            rows = [known.UNSTABLE_ROW]
-        elif in_both and _has_no_answer(theirs["variables"][name]):
-            rows = [row for function, row in known.NO_ANSWER.items() if function in sources[name]]
         if not outcome.difference:
             variables.append(Comparison(name, EQUAL, f"within {outcome.gap:.0e}" if outcome.gap else ""))
         else:
-            cited = "".join(f"docs/{page}, {row}; " for page, row in dict.fromkeys(rows))
-            variables.append(Comparison(name, KNOWN if rows else DIFFERENT, cited + outcome.difference))
+            cited = "".join(f"; {row}" for row in sorted(explained.get(name, ())))
+            variables.append(Comparison(name, KNOWN if cited else DIFFERENT, outcome.difference + cited))
     errors = [f"R stopped at {theirs['error']}"] if theirs["error"] else []
     if ours["error"]:
         ends = zip(program.statements, program.last_lines, strict=True)
@@ -150,6 +195,7 @@ def verify(file: FilePath, *, quirks: bool = False, tolerance: float = TOLERANCE
     """Execute an R script in R, and its translation in Python, and compare the variables that they leave.
 
     Both run in the current folder, R first, with all their effects: a file that the script writes is written again.
+    To tell whether a difference is a known one, the translation may be run twice more.
 
     Parameters
     ----------
@@ -177,13 +223,12 @@ def verify(file: FilePath, *, quirks: bool = False, tolerance: float = TOLERANCE
     path, quirks = as_path(file, "file"), as_flag(quirks, "quirks")
     tolerance, seed = as_positive(tolerance, "tolerance"), as_count(seed, "seed", maximum=2**31 - 1)
     source = read_script(path)
-    program = compile_script(source, str(path), quirks)
+    program = compile_script(source, str(path))
     if problems := program.translation.problems:
         raise ValueError("\n".join([f"{path}: was not run, since it does not translate in full.", *map(str, problems)]))
     if (rscript := shutil.which("Rscript")) is None:
         raise FileNotFoundError("verify needs R, and Rscript is not on the PATH; translate works without it.")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        theirs, ours = _run_in_r(rscript, source, seed, folder), _run_in_python(program, seed, folder)
-        again = None if quirks else lambda: _run_in_python(compile_script(source, str(path), True), seed, folder)
-        return judge(program, ours, theirs, again, tolerance)
+        task = {"watches": watches(program, source, folder), "seed": seed, "quirks": quirks, "tolerance": tolerance}
+        return judge(program, _run_in_r(rscript, folder, seed), task, functools.partial(_run_in_python, folder))

@@ -62,8 +62,6 @@ say <- function(x) cat("value:", x, "\n")
 say(3)
 c <- 5; t <- 2; mean <- mean(c(c, t))
 t(c(c, mean))
-twice <- function(f, x) f(f(x))
-twice(sqrt, 16)
 (\(x) x + 1)(2)
 lambda <- 1; r <- 2; a.b <- 3; a_b <- 4; print <- 5
 c(lambda, r, a.b, a_b, print)

@@ -59,5 +59,7 @@ T <- 10
 T + F
 `%+%` <- function(left, right) paste(left, right)
 "a" %+% "b"
+twice <- function(f, x) f(f(x))
+twice(sqrt, 16)
 c(4, 9) |> sqrt() |> sum()
 3 |> seq(from = 1, to = _)

@@ -5,6 +5,7 @@ Each function has R's name, arguments and meaning, with underscores for dots. Se
 
 from bayesgof_py.rbase.lang import (
     arithmetic,
+    charts,
     devices,
     display,
     distributions,
@@ -13,9 +14,12 @@ from bayesgof_py.rbase.lang import (
     frames,
     functionals,
     graphics,
+    grouping,
     indexing,
     matrices,
     ordering,
+    overviews,
+    patterns,
     styles,
     summaries,
     values,
@@ -25,6 +29,7 @@ from bayesgof_py.rbase.lang import (
 
 # Defined under other names, so that Python's built-in functions stay usable in their modules.
 _RENAMED = {
+    **arithmetic.MATHEMATICS,
     "all": summaries.all_,
     "any": summaries.any_,
     "as_vector": vectors.as_plain_vector,
@@ -38,8 +43,8 @@ _RENAMED = {
     "sum": summaries.sum_,
 }
 _MODULES = (
-    *(arithmetic, devices, display, distributions, factors, files, frames, functionals, graphics),
-    *(indexing, matrices, ordering, styles, summaries, values, vectors, wording),
+    *(arithmetic, charts, devices, display, distributions, factors, files, frames, functionals, graphics, grouping),
+    *(indexing, matrices, ordering, overviews, patterns, styles, summaries, values, vectors, wording),
 )
 _PUBLIC = {name: getattr(module, name) for module in _MODULES for name in module.__all__} | _RENAMED
 

@@ -2,6 +2,7 @@
 
 import operator
 import os
+import unicodedata
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +14,7 @@ from scipy import special
 
 from bayesgof_py.rbase.conditions import warn
 from bayesgof_py.rbase.lang.columns import columns_of, frame_matrix, frame_of
+from bayesgof_py.rbase.lang.matching import words
 from bayesgof_py.rbase.lang.values import (
     NA,
     NOT_AVAILABLE,
@@ -21,6 +23,7 @@ from bayesgof_py.rbase.lang.values import (
     Operators,
     Vector,
     as_vector,
+    build,
     floats,
     like,
     make,
@@ -31,7 +34,7 @@ from bayesgof_py.rbase.lang.values import (
 )
 
 __all__ = ["and_", "beta", "choose", "digamma", "factorial", "gamma", "lbeta", "lchoose", "lfactorial", "lgamma"]
-__all__ += ["log", "not_", "or_", "signif", "trigamma", "xor"]
+__all__ += ["MACHINE", "compare", "equal", "log", "not_", "or_", "signif", "trigamma", "unequal", "xor"]
 
 Floats = NDArray[np.float64]
 MAX_INTEGER = 2**31 - 1
@@ -62,14 +65,24 @@ _UFUNC_SYMBOLS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "
 _UFUNC_SYMBOLS |= {"floor_divide": "%/%", "matmul": "%*%", "bitwise_and": "&", "bitwise_or": "|", "equal": "=="}
 _UFUNC_SYMBOLS |= {"not_equal": "!=", "less": "<", "less_equal": "<=", "greater": ">", "greater_equal": ">="}
 _SCALARS = (Number, float, int, Integer)
+_SIGNS_IN_ORDER = "\t\n\r _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$"
+
+UFUNCS = {name: getattr(np, name) for name in words("sqrt exp expm1 log log2 log10 log1p floor trunc sign")}
+UFUNCS |= {name: getattr(np, name) for name in words("sin cos tan sinh cosh tanh abs")}
+UFUNCS |= {"ceiling": np.ceil, "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "atanh": np.arctanh}
+
+_LIMITS = {"double.eps": np.finfo(float).eps, "double.xmin": np.finfo(float).tiny, "double.xmax": np.finfo(float).max}
+MACHINE = build([*map(Number, _LIMITS.values()), Integer(MAX_INTEGER)], "list", [*_LIMITS, "integer.max"])
 
 
 def collation_key(text: str) -> Any:
     """How R orders strings: by code point in the C locale, and as a dictionary does in any other."""
     setting = next((os.environ[name] for name in ("LC_ALL", "LC_COLLATE", "LANG") if os.environ.get(name)), None)
-    if (setting or ("C" if os.name == "posix" else "")).partition(".")[0] in ("C", "POSIX"):
+    if (setting or ("C" if os.name == "posix" else "")) in ("C", "POSIX"):
         return text
-    return [(letter.isalnum(), letter) for letter in text.casefold()], text.swapcase()
+    accented = unicodedata.normalize("NFD", text.casefold())
+    letters = (letter for letter in accented if not unicodedata.combining(letter))
+    return [(letter.isalnum(), _SIGNS_IN_ORDER.find(letter), letter) for letter in letters], accented, text.swapcase()
 
 
 def recycle(values: NDArray[Any], size: int) -> NDArray[Any]:
@@ -170,7 +183,7 @@ def _matrix_product(x: Vector, y: Vector) -> Vector:
         raise ValueError(f"%*%: non-conformable arguments, {left} and {right}.")
     with np.errstate(all="ignore"):
         product = floats(x).reshape(left, order="F") @ floats(y).reshape(right, order="F")
-    dimnames = (x.dimnames and x.dimnames[0], y.dimnames and y.dimnames[1])
+    dimnames = (x.labels(0), y.labels(1))
     return make(product, dim=product.shape, dimnames=dimnames if any(dimnames) else None)
 
 
@@ -202,6 +215,33 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: 
     if ufunc is np.absolute and as_vector(inputs[0]).kind in ("logical", "integer"):
         return like(as_vector(result), floats(result), "integer")
     return result
+
+
+def _mathematics(name: str) -> Callable[[Any], Any]:
+    def function(x: Any) -> Any:
+        return apply_ufunc(UFUNCS[name], "__call__", (x,), {})
+
+    function.__name__ = function.__qualname__ = name
+    return function
+
+
+# `lang` exports these; here `abs` must stay Python's.
+MATHEMATICS = {name: _mathematics(name) for name in UFUNCS if name != "log"}
+
+
+def compare(x: Any, symbol: str, y: Any) -> Any:
+    """`x < y` and its kin, for values that may be text or NULL."""
+    return binary(symbol, x, y)
+
+
+def equal(x: Any, y: Any) -> Any:
+    """`x == y`, for values that may be text or NULL."""
+    return binary("==", x, y)
+
+
+def unequal(x: Any, y: Any) -> Any:
+    """`x != y`, for values that may be text or NULL."""
+    return binary("!=", x, y)
 
 
 def not_(x: Any) -> Any:

@@ -1,5 +1,6 @@
 """`print` and `cat`: values laid out as R lays them out."""
 
+import os
 import sys
 import unicodedata
 from collections.abc import Sequence
@@ -94,7 +95,9 @@ def _layout_matrix(matrix: Vector, digits: int, quote: bool) -> str:
     row_names, column_names = matrix.dimnames or (None, None)
     margin = _labels(row_names or [f"[{row + 1},]".rjust(len(f"[{rows},]")) for row in range(rows)])
     header = _labels(column_names or [f"[,{column + 1}]" for column in range(columns)])
-    if matrix.r_class == "table":  # a table's columns are formatted together
+    if matrix.r_class == "table" and matrix.kind == "character":
+        parts = [[text or "" for text in part] for part in matrix.values.reshape(columns, rows)]
+    elif matrix.r_class == "table":  # a table's columns are formatted together
         parts = np.array(cells_of(matrix, digits), dtype=object).reshape(columns, rows).tolist()
     else:
         parts = [cells_of(Vector(part, matrix.kind), digits, quote) for part in matrix.values.reshape(columns, rows)]
@@ -127,12 +130,14 @@ def _backticked(name: str) -> str:
     return name if make_name(name) == name else f"`{name}`"
 
 
-def _layout_summary(summary: Vector, digits: int) -> str:
+def summary_cells(summary: Vector, digits: int) -> list[str]:
+    """The entries of a `summary`, to three digits fewer than usual."""
+    if summary.kind != "double":
+        return cells_of(summary, digits)
     values = summary.values[:6]
     largest = abs(values[np.isfinite(values)]).max(initial=0)
     tidy = floats(round_(values, max(0, digits - np.log10(largest)) if largest else digits))
-    cells = cells_of(build(tidy), max(3, digits - 3)) + [f"{count:.0f}" for count in summary.values[6:]]
-    return _line_up(cells, summary.names)
+    return cells_of(build(tidy), max(3, digits - 3)) + [f"{count:.0f}" for count in summary.values[6:]]
 
 
 def layout(x: Any, digits: int | None = None, quote: bool = True, row_names: bool = True, path: str = "") -> str:
@@ -156,7 +161,7 @@ def layout(x: Any, digits: int | None = None, quote: bool = True, row_names: boo
         kind = "named " * (vector.names is not None) + vector.kind.replace("double", "numeric")
         return "< table of extent 0 >" if vector.r_class else f"{kind}(0)"
     if vector.r_class == "summaryDefault":
-        return _layout_summary(vector, digits)
+        return _line_up(summary_cells(vector, digits), vector.names)
     text = _line_up(cells_of(vector, digits, quote), vector.names, left=vector.kind == "character")
     return text if vector.headings is None else f"{vector.headings[0]}\n{text}"
 
@@ -188,17 +193,26 @@ def _cat_cells(value: Any) -> list[str]:
     return ["NA" if text is None else text for text in strings(vector.but(levels=None), DIGITS.get())]
 
 
-def cat(*values: Any, sep: Any = " ") -> None:
+def write_text(text: str, file: Any, append: Any = False) -> None:
+    """Write to a file, or to standard output if its name is empty."""
+    if path := os.path.expanduser(text_of(file)):
+        with open(path, "a" if append else "w", encoding="utf-8") as target:
+            target.write(text)
+    else:
+        print(text, end="")
+
+
+def cat(*values: Any, file: Any = "", sep: Any = " ", append: Any = False) -> None:
     # An empty vector still gets its separator, and so does a NULL in first place.
     given = [value for place, value in enumerate(values) if value is not None or not place]
     cells, separators = [cell for value in given for cell in _cat_cells(value) or [""]], strings(sep)
     joined = "".join(separators[(place - 1) % len(separators)] * (place > 0) + cell for place, cell in enumerate(cells))
-    print(joined, end="\n" * any("\n" in separator for separator in separators))
+    write_text(joined + "\n" * any("\n" in separator for separator in separators), file, append)
 
 
 def message(*parts: Any) -> None:
     print("".join("NA" if text is None else text for part in parts for text in strings(part)), file=sys.stderr)
 
 
-def writeLines(text: Any, *, sep: Any = "\n") -> None:
-    print("".join(line + text_of(sep) for line in _cat_cells(text)), end="")
+def writeLines(text: Any, con: Any = "", sep: Any = "\n") -> None:
+    write_text("".join(line + text_of(sep) for line in _cat_cells(text)), con)

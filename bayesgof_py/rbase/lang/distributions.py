@@ -5,15 +5,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from bayesgof_py.rbase import random
 from bayesgof_py.rbase.lang.arithmetic import Floats, elementwise
 from bayesgof_py.rbase.lang.indexing import index
-from bayesgof_py.rbase.lang.values import as_vector, floats, make, number
+from bayesgof_py.rbase.lang.values import as_vector, build, floats, make, number
 from bayesgof_py.rbase.lang.vectors import is_numeric, length
 
 Function = Callable[..., Any]
 Parameter = inspect.Parameter
+_LOG_TINY = -700.0
 
 
 def _function(name: str, parameters: list[Parameter], body: Function) -> Function:
@@ -33,6 +35,54 @@ def _option(name: str, default: Any = Parameter.empty, by_name: bool = False) ->
     return Parameter(name, Parameter.KEYWORD_ONLY if by_name else Parameter.POSITIONAL_OR_KEYWORD, default=default)
 
 
+def _point_mass(method: str, x: Floats, at: Floats, logarithm: bool) -> Floats:
+    if method in ("ppf", "isf"):
+        sign, p = 1 if method == "ppf" else -1, np.exp(x) if logarithm else x
+        return np.select([p == 0, p == 1, (p > 0) & (p < 1)], [-sign * np.inf, sign * np.inf, at], np.nan)
+    found = {"pdf": np.where(x == at, np.inf, 0), "cdf": 1.0 * (x >= at), "sf": 1.0 * (x < at)}[
+        method.removeprefix("log")
+    ]
+    return np.log(found) if method.startswith("log") else found
+
+
+def _log_tail(law: Any, upper: bool, x: float) -> float:
+    """The logarithm of a tail too small for a float, from the log density."""
+    from scipy import integrate
+
+    low, high = law.support()
+    if not hasattr(law, "logpmf"):
+        return float(np.real(integrate.tanhsinh(law.logpdf, *((x, high) if upper else (low, x)), log=True).integral))
+    count = 256
+    while (terms := law.logpmf(x + 1 + np.arange(count) if upper else x - np.arange(count)))[-1] > terms[0] - 50:
+        count *= 4
+    return float(special.logsumexp(terms))
+
+
+def _evaluated(distribution: Any, method: str, x: Floats, arguments: tuple[Any, ...], logarithm: bool) -> Floats:
+    """SciPy's method, with R's conventions for counts and for logarithms of probabilities."""
+    discrete, (low, high) = hasattr(distribution, "pmf"), distribution.support(*arguments)
+    if method in ("ppf", "isf"):
+        found = getattr(distribution, method)(np.exp(x) if logarithm else x, *arguments)
+        if logarithm and distribution.name == "norm":
+            found = arguments[0] + arguments[1] * special.ndtri_exp(x) * (1 if method == "ppf" else -1)
+        elif logarithm:
+            if (np.isfinite(x) & (x < _LOG_TINY)).any():
+                raise NotImplementedError("log.p: the quantile of so small a probability is not supported.")
+            other = getattr(distribution, "isf" if method == "ppf" else "ppf")(-np.expm1(x), *arguments)
+            found = np.where(x > -0.1, other, found)
+        return np.maximum(found, low)
+    if discrete and method.endswith("pdf"):  # R forgives rounding error in a count
+        x, method = np.where(abs(x - np.rint(x)) <= 1e-7 * np.maximum(1, abs(x)), np.rint(x), x), method[:-2] + "mf"
+    elif discrete:
+        x = np.floor(x + 1e-7)
+    found = np.array(getattr(distribution, method)(x, *arguments))
+    if method in ("logcdf", "logsf") and distribution.name != "norm":
+        for place in np.flatnonzero((found < _LOG_TINY) & (x >= low if discrete else x > low) & (x < high)):
+            law = distribution(*(np.broadcast_to(argument, x.shape)[place] for argument in arguments))
+            found[place] = _log_tail(law, method == "logsf", x[place])
+    return found
+
+
 def _family(
     name: str, law: str, shapes: Function, draw: Function | None = None, has_ncp: bool = False
 ) -> dict[str, Function]:
@@ -46,17 +96,17 @@ def _family(
         from scipy import stats
 
         distribution = getattr(stats, law)
-        discrete = isinstance(distribution, stats.rv_discrete)
         present = {parameter.name: value for parameter, value in zip(own, given, strict=True) if value is not None}
 
         def compute(points: Floats, *values: Floats) -> Floats:
             arguments = shapes(**dict(zip(present, values, strict=True)))
-            if discrete and method.endswith(("cdf", "sf")) and method != "isf":
-                points = np.floor(points + 1e-7)  # R forgives rounding error in a count
-            found = getattr(distribution, method.replace("pdf", "pmf") if discrete else method)(
-                np.exp(points) if logarithm else points, *arguments
-            )
-            return np.maximum(found, distribution.support(*arguments)[0]) if method in ("ppf", "isf") else found
+            found = _evaluated(distribution, method, points, arguments, logarithm)
+            if law == "norm":  # R takes a standard deviation of zero as a point mass
+                return np.where(arguments[1] == 0, _point_mass(method, points, arguments[0], logarithm), found)
+            edge = np.any([(x == 0) | np.isinf(x) for x in values], axis=0) | (law == "uniform" and arguments[1] == 0)
+            if (edge & np.isnan(found) & ~np.isnan([points, *values]).any(axis=0)).any():
+                raise NotImplementedError(f"{name}: a parameter is at the edge of its range, where SciPy has no value.")
+            return found
 
         return elementwise(compute, x, *present.values())
 
@@ -171,13 +221,33 @@ _FAMILIES = {
     ),
 }
 globals().update(_FAMILIES)
-__all__ = ["sample", "sample_int", "set_seed"]
+__all__ = ["rmultinom", "sample", "sample_int", "set_seed"]
 __all__ += _FAMILIES
-RANDOM_FUNCTIONS = frozenset({"sample", "sample_int", *(name for name in _FAMILIES if name.startswith("r"))})
+DISTRIBUTIONS = frozenset(_FAMILIES)
+RANDOM_FUNCTIONS = frozenset(
+    {"rmultinom", "sample", "sample_int", *(name for name in _FAMILIES if name.startswith("r"))}
+)
 
 
 def set_seed(seed: Any) -> None:
     random.set_seed(int(number(seed)))
+
+
+def rmultinom(n: Any, size: Any, prob: Any) -> Any:
+    chances, names = floats(prob), as_vector(prob).names
+    if not (np.isfinite(chances).all() and (chances >= 0).all() and chances.any()):
+        raise ValueError("prob: must be finite and not negative, with one above zero.")
+    chances = chances / np.cumsum(chances)[-1]
+    counts = np.zeros((len(chances), int(number(n))))
+    for column in counts.T:
+        left, rest = int(number(size)), np.cumsum(chances, dtype=np.longdouble)[-1]
+        for place, chance in enumerate(chances[:-1]):
+            if chance and left:
+                share = float(chance / rest)
+                column[place] = random.rbinom(1, left, share)[0] if share < 1 else left
+            left, rest = left - int(column[place]), rest - chance
+        column[-1] = left
+    return build(counts, "integer", dim=counts.shape, dimnames=names and (names, None))
 
 
 def sample_int(n: Any, size: Any = None, replace: Any = False, prob: Any = None) -> Any:

@@ -1,10 +1,12 @@
 """Factors, and counting or splitting by them."""
 
+import itertools
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bayesgof_py.rbase.checks import match_arg
 from bayesgof_py.rbase.lang.indexing import take, take_rows
 from bayesgof_py.rbase.lang.ordering import match, sort, unique
 from bayesgof_py.rbase.lang.values import (
@@ -17,6 +19,7 @@ from bayesgof_py.rbase.lang.values import (
     floats,
     make,
     missing,
+    not_a_number,
     number,
     simplify,
     strings,
@@ -24,6 +27,7 @@ from bayesgof_py.rbase.lang.values import (
 from bayesgof_py.rbase.lang.vectors import as_character, length
 
 __all__ = ["as_factor", "cut", "factor", "is_factor", "levels", "nlevels", "prop_table", "split", "table", "tabulate"]
+__all__ += ["droplevels", "set_levels"]
 
 
 def factor(x: Any, levels: Any = None, labels: Any = None) -> Vector:
@@ -50,6 +54,20 @@ def levels(x: Any) -> Any:
     return make(as_vector(x).levels, "character") if is_factor(x) else None
 
 
+def set_levels(x: Any, value: Any) -> Vector:
+    """`levels(x) <- value`. Levels that get the same name are merged."""
+    if not is_factor(x) or as_vector(value).kind == "list" or length(value) < nlevels(x):
+        raise NotImplementedError("levels<-: is supported for a factor, with a name for each of its levels.")
+    renamed = take(as_vector(as_character(value)), np.nan_to_num(as_vector(x).values) - 1)
+    return factor(renamed.but(names=as_vector(x).names), value)
+
+
+def droplevels(x: Any) -> Vector:
+    if not is_factor(x):
+        raise NotImplementedError("droplevels: is supported for one factor; apply it to each column.")
+    return factor(x)
+
+
 def nlevels(x: Any) -> Any:
     return length(levels(x))
 
@@ -61,19 +79,26 @@ def tabulate(bin: Any, nbins: Any = None) -> Any:
     return make(np.bincount(codes, minlength=size + 1)[1 : size + 1], "integer")
 
 
-def _without_nan(x: Any) -> Vector:
-    """`factor` makes a level of NaN, and `table` does not count it."""
+def _counted(x: Any, use_na: str) -> Vector:
+    """The factor whose levels `table` counts. `factor` makes a level of NaN, and `table` does not."""
     vector = as_vector(x)
-    return as_factor(
+    if use_na != "no" and not_a_number(vector).any():
+        raise NotImplementedError("table: useNA is not supported for data with NaN.")
+    groups = as_factor(
         vector.but(values=np.where(missing(vector), NOT_AVAILABLE, vector.values)) if vector.kind == "double" else x
     )
+    if use_na == "no" or (use_na == "ifany" and not missing(groups).any()):
+        return groups
+    known = (*(groups.levels or ()), None)
+    return groups.but(values=np.nan_to_num(groups.values, nan=len(known)), levels=known)
 
 
-def table(*values: Any, **named: Any) -> Vector:
+def table(*values: Any, useNA: Any = "no", **named: Any) -> Vector:
     given = arguments(values, named)
     if len(given) == 1 and (only := as_vector(given[0].value)).kind == "list":
         given = [Named(name or "", value) for name, value in zip(only.names or [""] * len(only), only, strict=True)]
-    factors, headings = [_without_nan(value) for _, value in given], tuple(name for name, _ in given)
+    use_na = match_arg(useNA, ("no", "ifany", "always"), "useNA")
+    factors, headings = [_counted(value, use_na) for _, value in given], tuple(name for name, _ in given)
     sizes = tuple(len(each.levels or ()) for each in factors)
     if len(factors) == 1:
         counts = floats(tabulate(factors[0], sizes[0]))
@@ -95,10 +120,23 @@ def prop_table(x: Any, margin: Any = None) -> Any:
     return counts / np.broadcast_to(cells.sum(axis=2 - int(number(margin)), keepdims=True), cells.shape)
 
 
+def grouping_factors(by: Any) -> list[Vector]:
+    """One grouping variable, or a list of them, as factors."""
+    return [as_factor(each) for each in (as_vector(by) if as_vector(by).kind == "list" else [by])]
+
+
+def crossed(factors: list[Vector]) -> Vector:
+    """R's `interaction`: a level for each combination, the first factor varying fastest."""
+    groups = factors[0]
+    for other in factors[1:]:
+        inner = groups.levels or ()
+        names = tuple(f"{first}.{second}" for second in other.levels or () for first in inner)
+        groups = build(groups.values + len(inner) * (other.values - 1), "integer", levels=names)
+    return groups
+
+
 def split(x: Any, f: Any) -> Vector:
-    if as_vector(f).kind == "list":
-        raise NotImplementedError("grouping by a list of factors is not supported.")
-    groups = as_factor(f)
+    groups = crossed(grouping_factors(f))
     codes = np.resize(groups.values, len(x) if isinstance(x, pd.DataFrame) else int(length(x)))
     members = (np.flatnonzero(codes == code + 1) for code in range(len(groups.levels or ())))
     parts = (
@@ -132,7 +170,7 @@ def _interval_labels(edges: Any, right: bool, closed: bool) -> list[str]:
         if len(set(ends)) == len(ends):
             break
     ends[-1] = ends[-1].replace("Inf", " Inf") if ends[-1] == "Inf" else ends[-1]
-    labels = [f"({low},{high}]" if right else f"[{low},{high})" for low, high in zip(ends, ends[1:], strict=False)]
+    labels = [f"({low},{high}]" if right else f"[{low},{high})" for low, high in itertools.pairwise(ends)]
     if closed:
         labels[0], labels[-1] = "[" + labels[0][1:], labels[-1]
         labels[-1] = labels[-1][:-1] + "]"

@@ -10,14 +10,26 @@ import pandas as pd
 from bayesgof_py.rbase.lang.arithmetic import is_true
 from bayesgof_py.rbase.lang.columns import as_array, columns_of, frame_of, has_own_labels, make_unique, row_labels
 from bayesgof_py.rbase.lang.factors import factor
-from bayesgof_py.rbase.lang.indexing import ALL, index, item, take
+from bayesgof_py.rbase.lang.indexing import ALL, index, item, set_item, take
 from bayesgof_py.rbase.lang.matching import words
 from bayesgof_py.rbase.lang.matrices import bind_columns, set_rownames, t
-from bayesgof_py.rbase.lang.values import Frame, Named, Vector, arguments, as_vector, build, make, missing, vec
+from bayesgof_py.rbase.lang.values import (
+    Frame,
+    Named,
+    Vector,
+    arguments,
+    as_vector,
+    build,
+    entries,
+    make,
+    missing,
+    number,
+    vec,
+)
 from bayesgof_py.rbase.lang.vectors import as_character, c
 
 __all__ = ["as_data_frame", "cbind", "column_or", "complete_cases", "data_frame", "expand_grid", "is_data_frame"]
-__all__ += ["label", "na_omit", "rbind", "subset"]
+__all__ += ["label", "na_omit", "rbind", "subset", "transform"]
 
 _RESERVED = words("if else repeat while function for next break in TRUE FALSE NULL Inf NaN NA")
 
@@ -52,7 +64,7 @@ def _columns(name: str, value: Any) -> tuple[list[str], list[Vector], Any]:
     if vector.r_class == "table":
         value = _table_frame(vector)
     elif vector.kind == "list" and not isinstance(value, pd.DataFrame):
-        value = data_frame(*map(Named, vector.names or [""] * len(vector), vector), check_names=False)
+        value = data_frame(*entries(vector), check_names=False)
     if isinstance(value, pd.DataFrame):
         names, columns, rows = list(value.columns), columns_of(value), value.index if has_own_labels(value) else None
     elif vector.dim:
@@ -88,7 +100,19 @@ def data_frame(
         None,
     )
     frame = frame_of(make_unique(map(make_name, names)) if check_names else map(str, names), columns, rows)
-    return frame if row_names is False or row_names is None else set_rownames(frame, row_names)
+    return frame if row_names is False or row_names is None else with_row_names(frame, row_names)
+
+
+def with_row_names(frame: Frame, names: Any) -> Frame:
+    """Row names as given or, from a single value for several rows, those in that column."""
+    if len(as_vector(names)) != 1 or len(frame) == 1:
+        return set_rownames(frame, names)
+    return named_by_column(frame, names)
+
+
+def named_by_column(frame: Frame, column: Any) -> Frame:
+    place = list(frame.columns).index(column) + 1 if isinstance(column, str) else int(number(column))
+    return set_rownames(index(frame, -place), item(frame, place))
 
 
 def as_data_frame(x: Any, *, stringsAsFactors: Any = False) -> Any:
@@ -99,8 +123,8 @@ def as_data_frame(x: Any, *, stringsAsFactors: Any = False) -> Any:
     if isinstance(x, pd.DataFrame):
         return Frame(x)
     vector = as_vector(x)
-    if vector.dim and not (vector.dimnames and vector.dimnames[1]):
-        x = vector.but(dimnames=(vector.dimnames and vector.dimnames[0], ("",) * vector.dim[1]))
+    if vector.dim and not vector.labels(1):
+        x = vector.but(dimnames=(vector.labels(0), ("",) * vector.dim[1]))
     return data_frame(Named(name, x), check_names=vector.kind == "list", stringsAsFactors=stringsAsFactors)
 
 
@@ -111,7 +135,7 @@ def is_data_frame(x: Any) -> bool:
 def expand_grid(*values: Any, stringsAsFactors: Any = True, **named: Any) -> Frame:
     given = arguments(values, named)
     if len(given) == 1 and (only := as_vector(given[0].value)).kind == "list":
-        given = list(map(Named, only.names or [""] * len(only), only))
+        given = entries(only)
     vectors = [as_vector(value) for _, value in given]
     vectors = [factor(v, v) if v.kind == "character" and stringsAsFactors else v for v in vectors]
     grids = np.indices(tuple(map(len, vectors)))
@@ -194,6 +218,12 @@ def subset(x: Any, subset: Any = True, select: Any = ALL) -> Any:
     """The rows, or elements, where the condition is TRUE and not NA."""
     kept = is_true(as_vector(subset))
     return index(x, kept, select, drop=False) if as_array(x).dim else index(x, kept)
+
+
+def transform(data: Any, /, *columns: Named, **named: Any) -> Any:
+    for name, value in arguments(columns, named):
+        data = set_item(data, name if name in data.columns else make_name(name), value=value)
+    return data
 
 
 def na_omit(object: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import traceback
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -11,15 +12,14 @@ from bayesgof_py.rbase.checks import match_arg as match_choice
 from bayesgof_py.rbase.conditions import warn
 from bayesgof_py.rbase.lang.arithmetic import binary, common_size
 from bayesgof_py.rbase.lang.columns import as_array
-from bayesgof_py.rbase.lang.factors import split
 from bayesgof_py.rbase.lang.indexing import ALL, index, take
 from bayesgof_py.rbase.lang.matching import DOTS, Formals, match_arguments
-from bayesgof_py.rbase.lang.values import NA, Named, Vector, arguments, as_vector, build, number, simplify, strings, vec
+from bayesgof_py.rbase.lang.values import Named, Vector, arguments, as_vector, build, number, simplify, strings, vec
 from bayesgof_py.rbase.lang.vectors import c, colon, identical, unlist
 
 __all__ = ["MISSING", "Filter", "Map", "Reduce", "apply", "call", "do_call", "each", "first_function", "function"]
 __all__ += ["lapply", "mapply", "match_arg", "operator", "outer", "replicate", "sapply", "stop", "stopifnot", "sweep"]
-__all__ += ["span", "switch_key", "tapply", "vapply", "warning"]
+__all__ += ["Vectorize", "caught", "span", "switch_key", "vapply", "warning"]
 
 Function = Callable[..., Any]
 
@@ -161,6 +161,13 @@ def Map(f: Function, *args: Any, **named: Any) -> Vector:
     return mapply(f, *args, SIMPLIFY=False, **named)
 
 
+def Vectorize(FUN: Function) -> Function:
+    def vectorised(*args: Any, **named: Any) -> Any:
+        return mapply(FUN, *args, **named)
+
+    return vectorised
+
+
 def _spread(values: Any) -> list[Named]:
     vector = as_vector(values)
     return [Named(name or "", value) for name, value in zip(vector.names or [""] * len(vector), vector, strict=True)]
@@ -186,21 +193,13 @@ def apply(X: Any, MARGIN: Any, FUN: Function, *args: Any, **named: Any) -> Any:
     axis = int(number(MARGIN)) - 1
     slices = (index(matrix, *((ALL, i + 1) if axis else (i + 1, ALL))) for i in range(matrix.dim[axis]))
     results = [call(FUN, part, *args, **named) for part in slices]
-    names = matrix.dimnames and matrix.dimnames[axis]
+    names = matrix.labels(axis)
     if all(result is None for result in results):
         return None
     if any(as_vector(result).kind == "list" for result in results):
         return build(results, "list", names)
     collected = _collect(build(results, "list", names))
     return simplify(as_vector(collected).but(names=names)) if len(as_vector(collected)) == len(results) else collected
-
-
-def tapply(X: Any, INDEX: Any, FUN: Function, *args: Any, **named: Any) -> Any:
-    groups = split(X, INDEX)
-    results = [call(FUN, group, *args, **named) if len(as_vector(group)) else NA for group in groups]
-    if all(len(as_vector(result)) == 1 and as_vector(result).kind != "list" for result in results):
-        return as_vector(c(*results)).but(names=groups.names)
-    return build(results, "list", groups.names)
 
 
 def outer(X: Any, Y: Any, FUN: Function | None = None, *args: Any, **named: Any) -> Vector:
@@ -246,6 +245,15 @@ def switch_key(value: Any, by_name: bool = True) -> Any:
     if len(vector) != 1 or (vector.kind == "character") != by_name:
         raise NotImplementedError(f"switch: expected a single {'string' if by_name else 'number'}, not {value!r}.")
     return vector.values[0] if by_name else int(vector.values[0])
+
+
+def caught(handler: Function, error: Exception) -> Any:
+    """Run `tryCatch`'s handler, with a warning if the error is the library's: R may give NA or a number there."""
+    origin = [frame for frame, _ in traceback.walk_tb(error.__traceback__)][-1]
+    is_ours = origin.f_globals.get("__name__", "").startswith(("bayesgof_py", "predinf"))
+    if is_ours and origin.f_code.co_name not in ("stop", "stopifnot"):
+        warn(f"tryCatch caught an error that R may not raise: {error}", UserWarning)
+    return call(handler, error)
 
 
 def _message(parts: Iterable[Any]) -> str:

@@ -10,13 +10,14 @@ from bayesgof_py.rbase.lang.arithmetic import Floats
 from bayesgof_py.rbase.lang.columns import as_array
 from bayesgof_py.rbase.lang.devices import current_axes, new_axes
 from bayesgof_py.rbase.lang.indexing import field
+from bayesgof_py.rbase.lang.matrices import as_matrix
 from bayesgof_py.rbase.lang.styles import colours, line_properties, texts
 from bayesgof_py.rbase.lang.values import Named, as_vector, floats, make, number, strings
-from bayesgof_py.rbase.lang.vectors import length, list_
+from bayesgof_py.rbase.lang.vectors import length
 from bayesgof_py.rbase.result import RList
 
-__all__ = ["abline", "axis", "barplot", "curve", "grid", "hist", "legend", "lines", "plot", "points", "pretty", "rug"]
-__all__ += ["segments", "text", "title"]
+__all__ = ["abline", "axis", "curve", "grid", "legend", "lines", "plot", "points", "pretty", "rug"]
+__all__ += ["arrows", "box", "matlines", "matplot", "mtext", "polygon", "segments", "text", "title"]
 
 _CORNERS = {"topright": "upper right", "topleft": "upper left", "bottomright": "lower right", "top": "upper center"}
 _CORNERS |= {"bottomleft": "lower left", "bottom": "lower center", "left": "center left", "right": "center right"}
@@ -71,29 +72,54 @@ def _decorate(ax: Any, style: dict[str, Any]) -> None:
             ax.set(**{f"{side}ticks": []})
 
 
-def _settle(ax: Any, style: dict[str, Any]) -> None:
+def settle(ax: Any, style: dict[str, Any]) -> None:
     """Label a new plot and fix its limits: in R, what is added later does not move them."""
     _decorate(ax, style)
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
 
 
-def plot(x: Any, y: Any = None, type: str | None = None, *, plot_type: Any = None, **style: Any) -> None:
+def draw_histogram(bins: Any, freq: Any, add: Any, style: dict[str, Any]) -> None:
+    counted, edges = bins["equidist"] if freq is None else freq, floats(bins["breaks"])
+    ax, fill = current_axes() if add else new_axes(), colours(style.get("col", "lightgray")) or "none"
+    look = {"color": fill, "edgecolor": colours(style.get("border", "black")), "linewidth": 0.6}
+    ax.bar(edges[:-1], floats(bins["counts" if counted else "density"]), np.diff(edges), align="edge", **look)
+    if not add:
+        name = bins["xname"]
+        settle(
+            ax, {"main": f"Histogram of {name}", "xlab": name, "ylab": "Frequency" if counted else "Density"} | style
+        )
+
+
+def plot(
+    x: Any,
+    y: Any = None,
+    type: str | None = None,
+    *,
+    plot_type: Any = None,
+    freq: Any = None,
+    add: Any = False,
+    **style: Any,
+) -> None:
     """`x` and `y` may come from `label`, which then names the axes."""
     names = [value.name if isinstance(value, Named) else "" for value in (x, y)]
     x, y = (value.value if isinstance(value, Named) else value for value in (x, y))
     if isinstance(x, RList):
         kind = y if plot_type is None else plot_type
         ax = x.plot(*(() if kind is None else (kind,)), ax=new_axes())  # type: ignore[attr-defined]
-        return _settle(ax, style)
-    if callable(x) or as_vector(x).levels is not None:
-        raise NotImplementedError("plot of a function or a factor is not supported; use curve or barplot.")
+        return settle(ax, style)
+    if callable(x):
+        return curve(x, y, type, add=add, **style)
+    if as_vector(x).r_class == "histogram":
+        return draw_histogram(x, freq, add, style)
+    if as_vector(x).levels is not None or add or freq is not None:
+        raise NotImplementedError("plot: a factor is not supported, and add and freq are for a histogram.")
     special = as_vector(x).r_class if y is None else None
     if y is None:
         names = list(x.columns[:2]) if isinstance(x, pd.DataFrame) else ["Index", names[0]]
         names = {"density": ["", "Density"], "table": ["", names[-1]]}.get(special or "", names)
     points, ax = _coordinates(x, y), new_axes()
     _draw(ax, *points, type or {"density": "l", "table": "h"}.get(special or "", "p"), style)
-    return _settle(ax, dict(zip(("xlab", "ylab"), names, strict=False)) | style)
+    return settle(ax, dict(zip(("xlab", "ylab"), names, strict=False)) | style)
 
 
 def lines(x: Any, y: Any = None, type: str = "l", **style: Any) -> None:
@@ -102,6 +128,34 @@ def lines(x: Any, y: Any = None, type: str = "l", **style: Any) -> None:
 
 def points(x: Any, y: Any = None, type: str = "p", **style: Any) -> None:
     lines(x, y, type, **style)
+
+
+def _columns(x: Any, y: Any, kind: Any, style: dict[str, Any], ax: Any) -> None:
+    """Draw each column, in its own colour, line type and symbol."""
+    heights = np.asarray(as_matrix(x if y is None else y), dtype=float)
+    places = np.arange(1.0, len(heights) + 1)[:, None] if y is None else np.asarray(as_matrix(x), dtype=float)
+    style = {"col": range(1, 7), "lty": range(1, 6), "pch": list("1234567890")} | style
+    for column in range(max(places.shape[1], heights.shape[1])):
+        own = {name: as_vector(style[name]) for name in ("col", "lty", "lwd", "pch") if name in style}
+        look = {name: values.element(column % len(values)) for name, values in own.items()}
+        across, up = (side[:, column % side.shape[1]] for side in (places, heights))
+        _draw(ax, across, up, strings(kind)[column % len(strings(kind))], style | look)
+
+
+def matplot(x: Any, y: Any = None, type: Any = "p", *, add: Any = False, **style: Any) -> None:
+    ax = current_axes() if add else new_axes()
+    _columns(x, y, type, style, ax)
+    if not add:
+        settle(ax, style)
+
+
+def matlines(x: Any, y: Any = None, type: Any = "l", **style: Any) -> None:
+    _columns(x, y, type, style, current_axes())
+
+
+def polygon(x: Any, y: Any = None, *, border: Any = "black", **style: Any) -> None:
+    fill, edge = colours(style.get("col", 0))[0], colours(0 if border is False else border)[0]
+    current_axes().fill(*_coordinates(x, y), facecolor=fill, edgecolor=edge, linewidth=number(style.get("lwd", 1)))
 
 
 def curve(
@@ -128,6 +182,36 @@ def segments(x0: Any, y0: Any, x1: Any = None, y1: Any = None, **style: Any) -> 
     for place in range(max(map(len, ends))):
         corners = [values[place % len(values)] for values in ends]
         current_axes().plot(corners[:2], corners[2:], **line_properties(style, place))
+
+
+def arrows(
+    x0: Any, y0: Any, x1: Any = None, y1: Any = None, length: Any = 0.25, angle: Any = 30, code: Any = 2, **style: Any
+) -> None:
+    """Heads at a right angle are drawn as the bars of an interval."""
+    head = {1: "<-", 2: "->", 3: "<->"}.get(int(number(code)), "-")
+    if number(angle) == 90 and head != "-":
+        head = f"|-|, widthA={0.3 * ('<' in head)}, widthB={0.3 * ('>' in head)}"
+    ends = [floats(end) for end in (x0, y0, x0 if x1 is None else x1, y0 if y1 is None else y1)]
+    for place in range(max(map(len, ends))):
+        corners = [values[place % len(values)] for values in ends]
+        look = {
+            "arrowstyle": head if number(length) else "-",
+            "shrinkA": 0,
+            "shrinkB": 0,
+            **line_properties(style, place),
+        }
+        current_axes().annotate("", corners[2:], corners[:2], arrowprops=look)
+
+
+def mtext(text: Any, side: Any = 3, line: Any = 0, **style: Any) -> None:
+    edge, gap = int(number(side)) - 1, 6 + 12 * number(line)
+    spot, away = ((0.5, 0), (0, 0.5), (0.5, 1), (1, 0.5))[edge], ((0, -gap), (-gap, 0), (0, gap), (gap, 0))[edge]
+    look = {"ha": "center", "va": "center", "rotation": 90 * (edge % 2), "color": colours(style.get("col", 1))[0]}
+    current_axes().annotate(" ".join(texts(text)), spot, away, "axes fraction", "offset points", **look)
+
+
+def box(**style: Any) -> None:
+    current_axes().set_frame_on(True)
 
 
 def text(x: Any, y: Any, labels: Any = None, *, pos: Any = None, **style: Any) -> None:
@@ -213,68 +297,3 @@ def pretty(x: Any, n: Any = 5) -> Any:
     if first == last:
         first, last = (first - 1, last) if first >= 0 else (first, last + 1)
     return make(np.linspace(first * unit, last * unit, int(last - first) + 1))
-
-
-def _breaks(values: Floats, breaks: Any) -> Floats:
-    if isinstance(breaks, str):
-        if breaks.lower() != "sturges":
-            raise NotImplementedError(f"hist: the rule {breaks!r} is not supported; give a number of breaks.")
-        breaks = np.ceil(np.log2(len(values)) + 1)
-    return np.sort(floats(pretty(values, int(number(breaks))) if length(breaks) == 1 else breaks))
-
-
-def hist(
-    x: Any,
-    breaks: Any = "Sturges",
-    freq: Any = None,
-    probability: Any = None,
-    *,
-    right: Any = True,
-    border: Any = "black",
-    plot: Any = True,
-    add: Any = False,
-    **style: Any,
-) -> Any:
-    name, values = x.name if isinstance(x, Named) else "x", floats(x)[np.isfinite(floats(x))]
-    edges = _breaks(values, breaks)
-    widths = np.diff(edges)
-    # R counts a value within rounding error of a break as on it.
-    fuzz = 1e-7 * (np.median(widths) if len(edges) > 5 else np.ptp(values) if len(edges) <= 3 else widths.min())
-    nudged = edges + (fuzz if right else -fuzz)
-    nudged[[0, -1]] = edges[0] - fuzz, edges[-1] + fuzz
-    counts = np.histogram(values, nudged)[0]
-    if counts.sum() < len(values):
-        raise ValueError("hist: some values are not counted; the breaks must span the range of x.")
-    heights, equal = counts / (len(values) * widths), bool(np.ptp(widths) < 1e-7 * np.ptp(edges))
-    if plot:
-        counted = freq if freq is not None else equal if probability is None else not probability
-        ax, fill = current_axes() if add else new_axes(), colours(style.get("col", "lightgray")) or "none"
-        ax.bar(
-            edges[:-1],
-            counts if counted else heights,
-            widths,
-            align="edge",
-            color=fill,
-            edgecolor=colours(border),
-            linewidth=0.6,
-        )
-        if not add:
-            _settle(
-                ax,
-                {"main": f"Histogram of {name}", "xlab": str(name), "ylab": "Frequency" if counted else "Density"}
-                | style,
-            )
-    middles = 0.5 * (edges[1:] + edges[:-1])
-    return list_(breaks=edges, counts=counts, density=heights, mids=middles, xname=str(name), equidist=equal)
-
-
-def barplot(height: Any, *, names_arg: Any = None, **style: Any) -> Any:
-    bars = as_vector(height)
-    if bars.dim:
-        raise NotImplementedError("barplot of a matrix is not supported.")
-    middles, ax = 0.7 + 1.2 * np.arange(len(bars)), new_axes()
-    ax.bar(middles, floats(bars), 1, color=colours(style.get("col", "gray")), edgecolor="black", linewidth=0.6)
-    words = texts(list(bars.names or ()) if names_arg is None else names_arg)
-    ax.set_xticks(middles[: len(words)], words)
-    _settle(ax, style)
-    return make(middles, dim=(len(bars), 1))

@@ -24,6 +24,7 @@ from bayesgof_py.rbase.lang.values import (
     coerce,
     from_column,
     missing,
+    number,
     simplify,
     strings,
     vec,
@@ -32,7 +33,7 @@ from bayesgof_py.rbase.lang.values import (
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.result import RList
 
-__all__ = ["ALL", "field", "index", "item", "set_field", "set_index", "set_item"]
+__all__ = ["ALL", "field", "index", "item", "replace", "set_field", "set_index", "set_item", "set_length"]
 
 ALL = slice(None)  # an index left empty, as in x[, 1]
 ABSENT = -1
@@ -111,6 +112,11 @@ def _flat(vector: Vector, key: Any, added: list[str] | None = None) -> Positions
     return positions(key, len(vector), vector.names, added)
 
 
+def _check_by_name(x: Any, keys: tuple[Any, ...]) -> None:
+    if isinstance(x, RList) and x.r_class and any(as_vector(key).kind != "character" for key in keys):
+        raise NotImplementedError("the order of this result's fields varies in R; choose one by its name.")
+
+
 def _is_position(key: Any, vector: Any) -> bool:
     return type(key) in (int, Integer, Number) and type(vector) is Vector and 1 <= float(key) <= len(vector)
 
@@ -123,6 +129,7 @@ def index(x: Any, *keys: Any, drop: Any = True) -> Any:
         return x.element(int(keys[0]) - 1)
     if isinstance(x, pd.DataFrame):
         return _index_frame(x, keys, bool(drop))
+    _check_by_name(x, keys)
     vector = as_vector(x)
     if len(keys) == 1:
         return simplify(vector if keys[0] is ALL else take(vector, _flat(vector, keys[0])))
@@ -151,7 +158,13 @@ def take_rows(frame: pd.DataFrame, rows: Positions) -> Frame:
 
 def _row_positions(frame: pd.DataFrame, key: Any, added: list[str] | None = None) -> Positions:
     by_name = key is not ALL and as_vector(key).kind == "character"
-    return positions(key, len(frame), row_labels(frame) if by_name else None, added)
+    labels = row_labels(frame) if by_name else ()
+    places = positions(key, len(frame), labels, added)
+    for place in np.flatnonzero(places == ABSENT) if by_name else ():  # R reads a row by the start of its name
+        start = strings(key)[place]
+        rows = [row for row, label in enumerate(labels) if start and label.startswith(start)]
+        places[place] = rows[0] if len(rows) == 1 else ABSENT
+    return places
 
 
 def _index_frame(frame: pd.DataFrame, keys: tuple[Any, ...], drop: bool) -> Any:
@@ -177,6 +190,7 @@ def item(x: Any, *keys: Any) -> Any:
         return as_vector(index(x, *keys)).element(0)
     if isinstance(x, pd.DataFrame) and isinstance(keys[0], str) and keys[0] in x.columns:
         return simplify(from_column(x.iloc[:, list(x.columns).index(keys[0])]))
+    _check_by_name(x, keys)
     vector = as_vector(x)
     places = positions(1 if keys[0] is True else keys[0], len(vector), vector.names)
     if len(places) != 1:
@@ -240,6 +254,16 @@ def set_index(x: Any, *keys: Any, value: Any) -> Any:
     return simplify(put(vector, places, new, added))
 
 
+def replace(x: Any, list: Any, values: Any) -> Any:
+    return set_index(x, list, value=values)
+
+
+def set_length(x: Any, value: Any) -> Any:
+    """`length(x) <- value`."""
+    part = take(as_vector(x), np.arange(int(number(value))))
+    return simplify(part.but(names=part.names and tuple(name or "" for name in part.names)))
+
+
 def _set_in_frame(frame: pd.DataFrame, keys: tuple[Any, ...], value: Any) -> Frame:
     columns, names = columns_of(frame), list(frame.columns)
     if len(keys) == 1 and isinstance(keys[0], Vector) and keys[0].dim:
@@ -286,6 +310,7 @@ def _by_column(value: Any, rows: int, columns: int) -> list[Vector]:
 def set_item(x: Any, *keys: Any, value: Any) -> Any:
     """`x[[i]] <- value`. In a list or data frame, None removes the element."""
     if isinstance(x, RList):
+        _check_by_name(x, keys)
         return _set_in_result(x, keys[0] if isinstance(keys[0], str) else x.keys()[int(keys[0]) - 1], value)
     if isinstance(x, pd.DataFrame) and len(keys) == 1 and isinstance(value, pd.DataFrame):
         raise NotImplementedError("a data frame's column cannot be a data frame.")

@@ -8,7 +8,7 @@ import pandas as pd
 from bayesgof_py.rbase.conditions import warn
 from bayesgof_py.rbase.lang.arithmetic import binary
 from bayesgof_py.rbase.lang.columns import as_array, row_labels
-from bayesgof_py.rbase.lang.indexing import index, take
+from bayesgof_py.rbase.lang.indexing import index, set_index, take
 from bayesgof_py.rbase.lang.values import (
     NA,
     Frame,
@@ -34,6 +34,7 @@ __all__ += [
     "nrow",
     "rownames",
     "set_colnames",
+    "set_diag",
     "set_dim",
     "set_dimnames",
     "set_rownames",
@@ -153,6 +154,8 @@ def set_dimnames(x: Any, value: Any) -> Any:
 
 def t(x: Any) -> Vector:
     cells = as_matrix(x)
+    if (source := as_vector(x)).r_class == "table" and source.dim is None:
+        cells = cells.but(r_class="table", headings=(*(source.headings or [""]), ""))
     rows, columns = _shape(cells)
     return cells.but(
         values=cells.values.reshape(columns, rows).ravel("F"),
@@ -171,7 +174,8 @@ def bind_columns(given: list[Named]) -> Vector | None:
     if len(heights) > 1:
         raise ValueError(f"the matrices to bind differ in size: {sorted(heights)}.")
     rows = heights.pop() if heights else max(len(part) for _, part in parts)
-    kind, row_names, column_names, blocks = widest(part for _, part in parts), None, [], []
+    kind, row_names, blocks = widest(part for _, part in parts), None, []
+    column_names: list[str | None] = []
     for name, part in parts:
         if part.dim:
             row_names = row_names or _labels(part)[0]
@@ -202,6 +206,11 @@ def diag(x: Any = 1, nrow: Any = None) -> Any:
     cells = np.diag(values if nrow is None else np.resize(values, int(number(nrow))))
     names = as_vector(x).names if nrow is None else None
     return build(cells, dim=cells.shape, dimnames=_dimnames(names, names))
+
+
+def set_diag(x: Any, value: Any) -> Any:
+    rows, columns = _shape(x)
+    return set_index(x, np.arange(min(rows, columns)) * (rows + 1) + 1, value=value)
 
 
 def crossprod(x: Any, y: Any = None) -> Any:

@@ -12,6 +12,7 @@ from bayesgof_py.rbase.lang.values import (
     NOT_AVAILABLE,
     Vector,
     as_vector,
+    build,
     floats,
     like,
     make,
@@ -34,7 +35,7 @@ def _sort_key(vector: Vector) -> Any:
 
 
 def _ordering(vectors: list[Vector], decreasing: Any, na_last: Any) -> Positions:
-    keys = np.array([_sort_key(vector) for vector in vectors]) * (-1 if decreasing else 1)
+    keys = np.array([_sort_key(vector) for vector in vectors]) * np.where(floats(decreasing), -1, 1)[:, None]
     last, absent = as_vector(na_last), np.isnan(keys)
     drop = missing(last)[0]
     side = absent if drop or last else ~absent
@@ -63,10 +64,17 @@ def _marked(vector: Vector, places: Any) -> Any:
     return make(np.asarray(places) + 1, "integer", take(vector, places).names or None)
 
 
-def which(x: Any) -> Any:
+def which(x: Any, arr_ind: Any = False) -> Any:
     if as_vector(x).kind != "logical":
         raise ValueError("which: x is not logical.")
-    return _marked(as_vector(x), np.flatnonzero(is_true(as_vector(x))))
+    flags = as_vector(x)
+    places = np.flatnonzero(is_true(flags))
+    if not (arr_ind and flags.dim):
+        return _marked(flags, places)
+    columns, rows = np.divmod(places, flags.dim[0])
+    names = flags.labels(0)
+    dimnames = (tuple(names[row] for row in rows) or None if names else None, ("row", "col"))
+    return build([*rows + 1, *columns + 1], "integer", dim=(len(places), 2), dimnames=dimnames)
 
 
 def which_max(x: Any) -> Any:

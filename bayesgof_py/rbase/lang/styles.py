@@ -12,11 +12,11 @@ from bayesgof_py.rbase.plotting import plain
 __all__ = ["adjustcolor", "expression", "gray", "rgb"]
 
 # Graphical parameters that are honoured, and those that only adjust sizes and spacing, which matplotlib decides.
-HONOURED = words("col lty lwd pch cex main sub xlab ylab xlim ylim log axes xaxt yaxt")
+HONOURED = words("border col lty lwd pch cex main sub xlab ylab xlim ylim log axes xaxt yaxt")
 COSMETIC = words(
-    "adj ann asp bg box_lty bty cex_axis cex_lab cex_main cex_names cex_sub col_axis col_lab col_main family "
-    "fg font font_axis font_lab font_main frame_plot inset las lend line mai mar mgp oma omi pt_bg pt_cex pty "
-    "seg_len tck tcl text_col x_intersp xaxs xpd y_intersp yaxs"
+    "adj ann asp bg box_col box_lty box_lwd bty frame cex_axis cex_lab cex_main cex_names cex_sub "
+    "col_axis col_lab col_main family fg font font_axis font_lab font_main frame_plot inset las lend line mai mar mgp "
+    "oma omi pt_bg pt_cex pty seg_len tck tcl text_col x_intersp xaxs xpd y_intersp yaxs"
 )
 
 _PALETTE = ("black", "#DF536B", "#61D04F", "#2297E6", "#28E2E5", "#CD0BBC", "#F5C710", "#9E9E9E")

@@ -8,8 +8,8 @@ import numpy as np
 from bayesgof_py.rbase.conditions import warn
 from bayesgof_py.rbase.lang.arithmetic import Floats, collation_key, common_size, elementwise, recycle
 from bayesgof_py.rbase.lang.columns import as_array
-from bayesgof_py.rbase.lang.factors import table
 from bayesgof_py.rbase.lang.indexing import ALL, index
+from bayesgof_py.rbase.lang.matrices import as_matrix
 from bayesgof_py.rbase.lang.ordering import rank
 from bayesgof_py.rbase.lang.values import (
     NA,
@@ -29,7 +29,7 @@ from bayesgof_py.rbase.lang.values import (
 from bayesgof_py.rbase.lang.vectors import c, list_
 
 __all__ = ["IQR", "colMeans", "colSums", "cor", "cov", "cummax", "cummin", "cumprod", "cumsum", "density", "diff"]
-__all__ += ["mad", "mean", "median", "pmax", "pmin", "prod", "quantile", "rowMeans", "rowSums", "sd", "summary", "var"]
+__all__ += ["mad", "mean", "median", "pmax", "pmin", "prod", "quantile", "rowMeans", "rowSums", "scale", "sd", "var"]
 __all__ += ["weighted_mean"]
 
 quiet = np.errstate(all="ignore")
@@ -154,7 +154,7 @@ def _between_columns(measure: Callable[[Floats, Floats], float], x: Any, y: Any)
     cells = np.array([[measure(a, b) for b in right] for a in left])
     if not any(side.dim for side in sides):
         return make(cells)
-    dimnames = tuple(side.dimnames and side.dimnames[1] for side in sides)
+    dimnames = tuple(side.labels(1) for side in sides)
     return build(cells, dim=cells.shape, dimnames=dimnames if any(dimnames) else None)
 
 
@@ -208,20 +208,6 @@ def IQR(x: Any, na_rm: Any = False) -> Any:
 def mad(x: Any, *, constant: Any = 1.4826, na_rm: Any = False) -> Any:
     values = build(_numbers(x, na_rm))
     return median(abs(values - median(values))) * constant
-
-
-def summary(object: Any) -> Any:
-    vector = as_vector(object)
-    if vector.levels is not None:
-        counts = c(table(vector))
-        return c(counts, **{"NA's": sum_(missing(vector))}) if missing(vector).any() else counts
-    if vector.kind not in ("integer", "double") or vector.dim:
-        raise NotImplementedError("summary is supported for numeric vectors and factors; apply it to each column.")
-    cells = np.insert(floats(quantile(vector, na_rm=True)), 3, mean(vector, na_rm=True))
-    names = ("Min.", "1st Qu.", "Median", "Mean", "3rd Qu.", "Max.")
-    if missing(vector).any():
-        return build([*cells, missing(vector).sum()], names=(*names, "NA's"), r_class="summaryDefault")
-    return build(cells, names=names, r_class="summaryDefault")
 
 
 @quiet
@@ -281,7 +267,7 @@ def _margin(x: Any, kept: int, average: bool, na_rm: Any) -> Any:
     cells = floats(matrix).reshape(matrix.dim, order="F")
     used = ~(np.isnan(cells) & bool(na_rm))
     totals = np.where(used, cells, 0).sum(axis=1 - kept, dtype=EXTENDED)
-    names = matrix.dimnames and matrix.dimnames[kept]
+    names = matrix.labels(kept)
     return make(totals / used.sum(axis=1 - kept) if average else totals, names=names)
 
 
@@ -301,9 +287,23 @@ def colMeans(x: Any, na_rm: Any = False) -> Any:
     return _margin(x, 1, True, na_rm)
 
 
-def density(x: Any, bw: Any = None, adjust: Any = 1, *, n: Any = 512, from_: Any = None, to: Any = None) -> Vector:
+def scale(x: Any, center: Any = True, scale: Any = True) -> Any:
+    """The standardised matrix, without R's attributes for the centres and scales."""
+    if not (isinstance(center, bool) and isinstance(scale, bool)):
+        raise NotImplementedError("scale: center and scale are supported as TRUE or FALSE.")
+    matrix = as_matrix(x)
+    cells = np.asarray(matrix, dtype=float)
+    with np.errstate(all="ignore"):
+        cells = cells - floats(colMeans(matrix, na_rm=True)) if center else cells
+        spread = np.sqrt(np.nansum(cells**2, axis=0) / np.maximum(1, (~np.isnan(cells)).sum(axis=0) - 1))
+        return like(matrix, cells / spread if scale else cells)
+
+
+def density(
+    x: Any, bw: Any = None, adjust: Any = 1, *, n: Any = 512, from_: Any = None, to: Any = None, na_rm: Any = False
+) -> Vector:
     """The Gaussian kernel estimate, from binned data as in R 4.2."""
-    values = floats(x)
+    values = _numbers(x, na_rm)
     if len(values) < 2 or not np.isfinite(values).all():
         raise ValueError("density: x needs at least two values, and none missing.")
     if bw is None:

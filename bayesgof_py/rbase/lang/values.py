@@ -41,6 +41,11 @@ def named(name: str, value: Any) -> Named:
     return Named(name, value)
 
 
+def entries(vector: "Vector") -> list[Named]:
+    """A list's items as arguments."""
+    return [Named(name or "", item) for name, item in zip(vector.names or [""] * len(vector), vector, strict=True)]
+
+
 def _operator(symbol: str, reflected: bool = False) -> Any:
     def method(self: Any, other: Any) -> Any:
         return _arithmetic().binary(symbol, other, self) if reflected else _arithmetic().binary(symbol, self, other)
@@ -80,13 +85,13 @@ class Operators:
         return self * Integer(1)
 
     def __abs__(self) -> Any:
-        return np.abs(self)  # type: ignore[call-overload]
+        return np.abs(self)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         return _arithmetic().apply_ufunc(ufunc, method, inputs, options)
 
 
-class Number(Operators, float):  # type: ignore[misc]
+class Number(Operators, float):
     """A float that computes as R's do: dividing by zero gives Inf, and comparing with NA gives NA."""
 
     __slots__ = ()
@@ -111,7 +116,7 @@ class Integer(Number):
         return str(int(self))
 
 
-class Frame(Operators, pd.DataFrame):  # type: ignore[misc]
+class Frame(Operators, pd.DataFrame):
     """A DataFrame whose operators pair cells by position. Integer row labels count from 0, where R's count from 1."""
 
 
@@ -169,6 +174,10 @@ class Vector(Operators):
         if self.kind in KINDS[:2] and self.levels is None and not missing(self).any():
             values = values.astype(bool if self.kind == "logical" else np.int64)
         return values if self.dim is None else values.reshape(self.dim, order="F")
+
+    def labels(self, axis: int) -> Names | None:
+        """A matrix's row names (0) or column names (1)."""
+        return self.dimnames[axis] if self.dimnames else None
 
     def but(self, **changes: Any) -> "Vector":
         """A copy with some fields changed."""
@@ -266,6 +275,10 @@ def as_vector(value: Any) -> Vector:
         return Vector(np.array([float(value)]), "integer" if isinstance(value, Integer | np.integer) else "double")
     if isinstance(value, str):
         return build([value], "character")
+    if isinstance(value, numbers.Complex):
+        raise ValueError("a negative number was raised to a fractional power.")
+    if isinstance(value, Exception):
+        return build([str(value)], "list", ["message"])
     if value is None:
         return Vector(np.empty(0), "logical")
     if isinstance(value, pd.Series):
@@ -303,13 +316,7 @@ def vec(value: Any) -> Any:
 def plain(value: Any) -> Any:
     """The reverse of `vec`: a scalar, array, Series (a named vector), DataFrame, dict (a named list) or list."""
     if isinstance(value, Number | Frame):
-        return (
-            int(value)
-            if isinstance(value, Integer)
-            else float(value)
-            if isinstance(value, Number)
-            else pd.DataFrame(value)
-        )
+        return {Integer: int, Number: float, Frame: pd.DataFrame}[type(value)](value)
     if not isinstance(value, Vector):
         return value
     if value.kind == "list":

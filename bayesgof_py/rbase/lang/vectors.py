@@ -39,6 +39,7 @@ __all__ += ["class_", "colon", "head", "identical", "ifelse", "integer", "isFALS
 __all__ += ["is_finite", "is_infinite", "is_list", "is_logical", "is_na", "is_nan", "is_null", "is_numeric", "length"]
 __all__ += ["letters", "logical", "names", "numeric", "rep", "rep_len", "rev", "seq", "seq_along", "seq_len"]
 __all__ += ["setNames", "tail", "unlist", "unname", "vector"]
+__all__ += ["all_equal", "anyNA", "force", "inherits", "is_double", "is_function", "is_integer", "is_vector", "lengths"]
 
 letters = build("abcdefghijklmnopqrstuvwxyz", "character")
 LETTERS = build(map(str.upper, letters.values), "character")
@@ -163,11 +164,14 @@ def _seq_of_length(from_: Any, to: Any, by: Any, count: int) -> Any:
     if from_ is not None and to is not None:
         if by is not None:
             raise ValueError("seq: give at most three of from, to, by and length.out.")
-        return _whole_if_possible(np.linspace(number(from_), number(to), count))
-    step = 1.0 if by is None else number(by)
-    if to is not None:
-        return _whole_if_possible(number(to) - steps[::-1] * step)
-    return _whole_if_possible((1.0 if from_ is None else number(from_)) + steps * step)
+        values = np.linspace(number(from_), number(to), count)
+    else:
+        step = 1.0 if by is None else number(by)
+        values = (
+            (1.0 if from_ is None else number(from_)) + steps * step if to is None else number(to) - steps[::-1] * step
+        )
+    whole = all(as_vector(part).kind != "double" for part in (from_, to, by))
+    return _whole_if_possible(values) if whole else make(values)
 
 
 def rep(x: Any, times: Any = 1, length_out: Any = None, each: Any = 1) -> Any:
@@ -189,6 +193,14 @@ def length(x: Any) -> Integer:
     return Integer(len(as_vector(x)))
 
 
+def lengths(x: Any) -> Any:
+    return make([length(element) for element in as_vector(x)], "integer", as_vector(x).names)
+
+
+def force(x: Any) -> Any:
+    return x
+
+
 def rev(x: Any) -> Any:
     return index(x, np.arange(length(x), 0, -1))
 
@@ -206,9 +218,9 @@ def _ends(x: Any, n: Any, last: bool) -> Any:
     if shape is None:
         return index(x, places)
     part = index(x, places, ALL, drop=False)
-    if last and isinstance(part, Vector) and not (part.dimnames and part.dimnames[0]):
+    if last and isinstance(part, Vector) and not part.labels(0):
         labels = tuple(f"[{place},]".rjust(len(f"[{size},]")) for place in places)
-        part.dimnames = (labels, part.dimnames and part.dimnames[1])
+        part.dimnames = (labels, part.labels(1))
     return part
 
 
@@ -332,6 +344,26 @@ def is_numeric(x: Any) -> bool:
     return as_vector(x).kind in ("integer", "double") and as_vector(x).levels is None
 
 
+def is_integer(x: Any) -> bool:
+    return is_numeric(x) and as_vector(x).kind == "integer"
+
+
+def is_double(x: Any) -> bool:
+    return as_vector(x).kind == "double"
+
+
+def is_function(x: Any) -> bool:
+    return callable(x)
+
+
+def is_vector(x: Any) -> bool:
+    return as_vector(class_(x)).values[0] in ("numeric", *KINDS)
+
+
+def anyNA(x: Any) -> bool:
+    return bool(missing(as_array(x)).any())
+
+
 def is_character(x: Any) -> bool:
     return as_vector(x).kind == "character"
 
@@ -361,6 +393,32 @@ def class_(x: Any) -> Any:
     if source.r_class is not None or source.levels is not None:
         return source.r_class or "factor"
     return c("matrix", "array") if source.dim else {"double": "numeric"}.get(source.kind, source.kind)
+
+
+def inherits(x: Any, what: Any) -> bool:
+    return not set(strings(class_(x))).isdisjoint(strings(what))
+
+
+def all_equal(target: Any, current: Any, tolerance: Any = 1.5e-8) -> Any:
+    """TRUE, or the mean difference in words, for two numeric vectors with the same attributes."""
+    if identical(target, current):
+        return True
+    a, b = as_vector(target), as_vector(current)
+    if not (is_numeric(a) and is_numeric(b) and identical(is_na(a), is_na(b))):
+        raise NotImplementedError(
+            "all.equal: can only describe a difference between numbers of one shape, with the same names and NAs."
+        )
+    apart = (a.values != b.values) & ~missing(a)
+    if not apart.any():
+        return True
+    with np.errstate(all="ignore"):
+        gap, size = abs(a.values - b.values)[apart].mean(), abs(a.values[apart]).mean()
+    relative = np.isfinite(size) and size > number(tolerance)
+    gap = gap / size if relative else gap
+    return (
+        bool(gap <= number(tolerance))
+        or f"Mean {'relative' if relative else 'absolute'} difference: {strings(gap, 7)[0]}"
+    )
 
 
 def identical(x: Any, y: Any) -> bool:

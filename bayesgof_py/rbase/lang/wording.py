@@ -5,7 +5,10 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
+
 from bayesgof_py.rbase.lang.arithmetic import common_size
+from bayesgof_py.rbase.lang.columns import columns_of, frame_of
 from bayesgof_py.rbase.lang.display import DIGITS, cells_of, pad, width
 from bayesgof_py.rbase.lang.indexing import take
 from bayesgof_py.rbase.lang.values import NOT_AVAILABLE, Vector, as_vector, floats, like, make, number, strings, text_of
@@ -101,6 +104,10 @@ def format_(
     scientific: Any = None,
     big_mark: Any = "",
 ) -> Any:
+    if isinstance(x, pd.DataFrame):
+        options = {"width": width, "scientific": scientific, "big_mark": big_mark}
+        columns = [as_vector(format_(column, trim, digits, nsmall, **options)) for column in columns_of(x)]
+        return frame_of(x.columns, columns, x.index)
     vector = as_vector(x)
     if vector.kind == "list" or not isinstance(scientific, bool | None):
         raise NotImplementedError("format is supported for vectors and matrices, with scientific TRUE or FALSE.")
