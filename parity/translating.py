@@ -42,6 +42,15 @@ def printed_by_r(r, script):
     return [line.rstrip() for line in run(str(script))]
 
 
+def examples(r, package):
+    """The code of each of the package's help pages that has some, with what it marks as not to be run."""
+    extract = r("""function(package) lapply(tools::Rd_db(package), function(page) {
+        tools::Rd2ex(page, file <- tempfile(), commentDontrun = FALSE)
+        if (file.exists(file)) paste(readLines(file), collapse = "\\n") else ""
+    })""")
+    return {page.removesuffix(".Rd"): code[0] for page, code in extract(package).items() if code[0]}
+
+
 def verified(source, theirs, folder, tolerance=verification.TOLERANCE, quirks=False):
     """`verify`'s verdict on what R left, and the lines that the translation printed."""
     program, printed = translated(source), []

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from bayesgof_py.migrate.comparison import Description, compare
+from bayesgof_py.migrate.comparison import SMALL_SHARE, Description, compare
 from bayesgof_py.migrate.library import builtin
 from bayesgof_py.migrate.scopes import Scopes, bindings
 from bayesgof_py.migrate.syntax import Call, Name, Node
@@ -55,6 +55,8 @@ _NO_ANSWER = {
     **dict.fromkeys(words("dpredNormIG1 ppredNormIG1 rpredNormIG1"), Row("predinf.md", "with one observation")),
 }
 _AS_LIST = Row("predinf.md", "A list, not a vector")
+_MAGNIFIED = Row("differences.md", "passes a pole but settles")
+_ROUNDED_TAIL = Row("differences.md", "where G(θ) rounds to 1")
 
 # Words of the warnings that say R cannot repeat a result, each with the fields that must equal R's all the same.
 _INPUTS = words("obs.data fam LP.type sm.crit study")
@@ -68,11 +70,17 @@ _UNSTABLE = {
     "where R's search stops": (Row("differences.md", "without overdispersion"), _INPUTS | {"initial"}),
 }
 
-ROWS = {*(row for rows in CORRECTED.values() for row in rows), *_NO_ANSWER.values(), _AS_LIST}
+ROWS = {
+    *(row for rows in CORRECTED.values() for row in rows),
+    *_NO_ANSWER.values(),
+    _AS_LIST,
+    _MAGNIFIED,
+    _ROUNDED_TAIL,
+}
 ROWS |= {row for row, _ in _UNSTABLE.values()}
 # A statement that runs one of these may leave a value that R cannot be expected to share.
 WATCHED = {f"DS.{kind}{form}" for kind in ("prior", "macro.inf") for form in _FORMS} | _NO_ANSWER.keys()
-WATCHED |= words("DS.Finite.Bayes gMLE.pg maxent.LP.par maxent.obj.convert ppredEG")
+WATCHED |= words("DS.Finite.Bayes DS.micro.inf gMLE.pg maxent.LP.par maxent.obj.convert ppredEG")
 
 
 def _part(value: Description, fields: Collection[str]) -> Iterator[Description]:
@@ -116,8 +124,44 @@ def _fills_gaps(ours: Description, theirs: Description, tolerance: float) -> boo
     return bool(differs) and not compare(ours, theirs | {"values": filled}, tolerance).difference
 
 
+def _numbers(value: Description, field: str) -> list[float]:
+    return [number for part in _part(value, [field]) for number in part["values"]]
+
+
+def _is_magnified(ours: Description, theirs: Description, tolerance: float) -> bool:
+    """Whether these fits of the same input have coefficients that differ a little, and all else in proportion."""
+    inputs = zip(_part(ours, _INPUTS | {"g.par"}), _part(theirs, _INPUTS | {"g.par"}), strict=False)
+    if any(compare(*pair, tolerance).difference for pair in inputs):
+        return False
+    pairs = zip(_numbers(ours, "LP.max.uns"), _numbers(theirs, "LP.max.uns"), strict=False)
+    gap = max((abs(a - b) for a, b in pairs), default=0)
+    # The basis multiplies the gap by under 10, and a curve near zero is judged against a small share of its peak.
+    return 1e-8 < gap <= 1e-5 and not compare(ours, theirs, 10 * gap / SMALL_SHARE).difference
+
+
+def _without_far_tail(value: Description) -> Description:
+    """The value with zeros for each θ at which its conjugate posterior has no density to speak of."""
+    if value["kind"] != "list":
+        return value
+    items = dict(zip(value["names"] or (), value["values"], strict=False))
+    if {"theta.vals", "parm.pos"} <= items.keys():
+        theta, density = items["theta.vals"], items["parm.pos"]["values"]
+        floor = 1e-10 * max(filter(None, density), default=0)
+        kept = [
+            point if height and height > floor else 0 for point, height in zip(theta["values"], density, strict=True)
+        ]
+        return value | {"values": list((items | {"theta.vals": theta | {"values": kept}}).values())}
+    return value | {"values": list(map(_without_far_tail, value["values"]))}
+
+
 def answer_rows(called: Collection[str], ours: Description, theirs: Description, tolerance: float) -> list[Row]:
-    """The rows for a value that is R's, but for R's missing numbers or its wrapping in a list."""
+    """The rows for a value that is R's, but for R's rounding, its missing numbers or its wrapping in a list."""
+    if not compare(ours, theirs, tolerance).difference:
+        return []
+    if not compare(_without_far_tail(ours), _without_far_tail(theirs), tolerance).difference:
+        return [_ROUNDED_TAIL]
+    if any(name.startswith("DS.prior") for name in called) and _is_magnified(ours, theirs, tolerance):
+        return [_MAGNIFIED]
     if "ppredEG" in called and theirs["kind"] == "list" != ours["kind"]:
         flat = [number for item in theirs["values"] for number in item.get("values", ())]
         return [] if compare(ours, theirs | {"kind": "double", "values": flat}, tolerance).difference else [_AS_LIST]

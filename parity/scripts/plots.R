@@ -18,7 +18,7 @@ segments(x, x - 1, x, x + 1); lines(x, x, type = "b"); axis(1, at = c(2, 8), lab
 middles <- barplot(c(a = 1, b = 3), col = rgb(0, 0, 1, 0.4))
 plot(smooth, main = expression(paste("Density of ", hat(theta)^2)))
 par(old)
-bars$breaks; bars$counts; middles
+bars$breaks; bars$counts; c(middles)
 smooth$bw; smooth$y[c(1, 100, 300)]
 hist(c(0.1, 0.2, 0.3, 0.3, 0.7), plot = FALSE)$counts
 pretty(c(-13, 987)); pretty(c(0.001, 0.0042), 10)

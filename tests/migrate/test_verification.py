@@ -1,0 +1,89 @@
+"""How `verify` sorts differences. R's side is played by a translation, altered where a test needs it."""
+
+from pathlib import Path
+
+import pytest
+
+from bayesgof_py.migrate import known, probe, verification
+from bayesgof_py.migrate.comparison import compare
+from bayesgof_py.migrate.translation import compile_script
+from bayesgof_py.rbase import lang as r
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def verdicts(source, as_r_ran_it=None):
+    def task(program, quirks):
+        names = verification.python_names(program)
+        settings = {"seed": 1, "quirks": quirks, "watches": [], "tolerance": 1e-5}
+        return {"code": program.translation.code, "names": names} | settings
+
+    theirs = probe.perform(task(compile_script(as_r_ran_it or source, "script.R"), quirks=True))
+    program = compile_script(source, "script.R")
+    return verification.judge(program, theirs, task(program, quirks=False), probe.perform)
+
+
+def statuses(found):
+    return {variable.name: variable.status for variable in found.variables}
+
+
+def test_a_corrected_value_and_what_follows_from_it_are_known():
+    found = verdicts("n <- 14; p <- ppredBB(3, n, 4, 20); twice <- 2 * p")
+    assert statuses(found) == {"n": "equal", "p": "known difference", "twice": "known difference"}
+    assert found.passed
+    assert 'docs/predinf.md, "ppredBB"' in str(found)
+
+
+def test_another_difference_does_not_hide_behind_a_known_one():
+    found = verdicts("p <- ppredBB(3, 14, 4, 20); q <- 2 * p", "p <- ppredBB(3, 14, 4, 20); q <- 3 * p")
+    assert statuses(found) == {"p": "known difference", "q": "different"}
+    assert not found.passed
+
+
+def test_a_run_that_stops_fails_with_its_line():
+    found = verdicts("x <- 1\nstop('no')\ny <- 2", "x <- 1; y <- 2")
+    assert found.errors == ("Python stopped at line 2: ValueError: no",)
+    assert statuses(found) == {"x": "equal", "y": "different"}
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "difference"),
+    [
+        (r.c(1, 2), r.c(1, 2.000001), ""),
+        (r.c(1, 2), r.c(1, 2.001), "[2]: 2.001 in R, 2 here"),
+        (1e-9, 2e-9, "2e-09 in R, 1e-09 here"),
+        (r.c(1, r.NA), r.c(1, 0), "[2]: 0 in R, NA here"),
+        (r.c(1, 2), r.c(1, 2, 3), "size 3 in R, 2 here"),
+        (r.matrix(0, 2, 3), r.matrix(0, 3, 2), "size 3 x 2 in R, 2 x 3 here"),
+        (r.c(a=1), r.c(b=1), "names ['b'] in R, ['a'] here"),
+        (1, "1", "text in R, numbers here"),
+        (r.list(a=r.list("x")), r.list(a=r.list("y")), "$a[[1]]: 'y' in R, 'x' here"),
+    ],
+)
+def test_the_first_difference_is_named(ours, theirs, difference):
+    assert compare(probe.describe(ours), probe.describe(theirs), 1e-5).difference == difference
+
+
+def test_a_fits_small_difference_is_known_only_if_its_coefficients_cause_it():
+    def rows(coefficient, deviance):
+        fits = [r.list(**{"LP.max.uns": c, "dev": d}) for c, d in ((0.28, 0.02), (coefficient, deviance))]
+        return known.answer_rows({"DS.prior"}, *map(probe.describe, fits), 1e-5)
+
+    assert rows(0.280001, 0.0200006)
+    assert not rows(0.28, 0.0200006)
+    assert not rows(0.280001, 0.021)
+    assert not rows(0.2801, 0.0200006)
+
+
+def test_a_grid_point_may_differ_only_where_it_has_no_density():
+    def rows(theta):
+        frames = [r.list(**{"theta.vals": each, "parm.pos": r.c(5, 1e-22)}) for each in (r.c(0.2, 1), theta)]
+        return known.answer_rows({"DS.micro.inf"}, *map(probe.describe, frames), 1e-5)
+
+    assert rows(r.c(0.2, 0.94))
+    assert not rows(r.c(0.21, 0.94))
+
+
+@pytest.mark.parametrize("row", sorted(known.ROWS), ids=str)
+def test_each_known_difference_is_in_the_docs(row):
+    assert row.words in (DOCS / row.page).read_text().replace("`", "")
