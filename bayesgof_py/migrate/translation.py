@@ -65,7 +65,10 @@ def read_script(path: Path) -> str:
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
         if "\0" not in text:
-            warn(f"{path}: is not UTF-8, so it was read as Windows-1252; check its accented letters.", UserWarning)
+            warn(
+                f"{path}: is not UTF-8, so it was read as Windows-1252; if that is wrong, save it as UTF-8.",
+                UserWarning,
+            )
     if "\0" in text:
         raise ValueError(f"{path}: is not a text file; pass an R script.")
     return text

@@ -218,8 +218,10 @@ def text(x: Any, y: Any, labels: Any = None, *, pos: Any = None, **style: Any) -
     words, inks = texts(np.arange(1, length(x) + 1) if labels is None else labels), colours(style.get("col", 1))
     side = 0 if pos is None else int(number(pos))
     anchor = {"ha": {2: "right", 4: "left"}.get(side, "center"), "va": {1: "top", 3: "bottom"}.get(side, "center")}
+    offset = {"xytext": {1: (0, -6), 2: (-6, 0), 3: (0, 6), 4: (6, 0)}.get(side, (0, 0)), "textcoords": "offset points"}
     for place, point in enumerate(zip(*np.broadcast_arrays(floats(x), floats(y)), strict=True)):
-        current_axes().text(*point, words[place % len(words)], color=inks[place % len(inks)], **anchor)
+        word, ink = words[place % len(words)], inks[place % len(inks)]
+        current_axes().annotate(word, point, color=ink, annotation_clip=False, **anchor, **offset)
 
 
 def title(main: Any = None, sub: Any = None, xlab: Any = None, ylab: Any = None, **style: Any) -> None:
