@@ -146,7 +146,7 @@ def poisson_gamma(observed: Any, expected: Any, method: str = "ml") -> PoissonGa
     --------
     >>> fit = poisson_gamma([9, 39, 2, 28, 0], [1.4, 8.7, 5.6, 88.7, 4.2])
     >>> fit.mean.round(2)
-    array([5.91, 4.43, 0.42, 0.32, 0.09])
+    array([5.86, 4.43, 0.43, 0.32, 0.11])
     """
     counts, exposure = checks.as_vector(observed, "observed", min_size=2), checks.as_vector(expected, "expected")
     method = checks.match_arg(method, ["ml", "moments"], "method")

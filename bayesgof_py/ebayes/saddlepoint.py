@@ -132,6 +132,7 @@ def saddlepoint_density(x: Any, carrier: Any, *, n: int = 1, tilt: Any = 0.0, lo
 
     Examples
     --------
+    >>> from bayesgof_py.ebayes import carriers
     >>> round(saddlepoint_density(1.0, carriers.Exponential()) / math.exp(-1), 4)
     1.0844
     """
