@@ -24,7 +24,7 @@ DATA_SETS = 200
 SCORED = 100  # studies in each data set
 LEVEL = 0.9
 TEST_REPLICATES = 19  # the fewest that give a test at 5%
-NULL_DATA_SETS = {20: 1000, 100: 1000, 2000: 500}
+NULL_DATA_SETS = 1000  # for the size of the test
 
 
 def data_sets(scenario, count, purpose):
@@ -97,7 +97,7 @@ def estimation(scenario):
 
 def testing(scenario):
     scores = []
-    for _, y, size, rng in data_sets(scenario, NULL_DATA_SETS[scenario.k] if scenario.null else DATA_SETS, "testing"):
+    for _, y, size, rng in data_sets(scenario, NULL_DATA_SETS if scenario.null else DATA_SETS, "testing"):
         fit = ds_prior(scenario.family, y, size, estimator="ml", max_m=0)
         test = bg.DS_gof_test(fit, TEST_REPLICATES, rng=rng)
         scores.append({"p": test.p_value, "statistic": test.statistic, "overdispersed": test.overdispersed})
