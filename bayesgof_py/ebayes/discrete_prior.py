@@ -13,6 +13,7 @@ from bayesgof_py.ebayes.labelled import Labels, TabularResult
 from bayesgof_py.ebayes.mixture_kernels import Sample, read_sample
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.conditions import AccuracyWarning, warn
 from bayesgof_py.rbase.plotting import axes_for
 
 if TYPE_CHECKING:
@@ -27,6 +28,16 @@ def require_possible(sample: Sample, support: FloatArray, name: str, remedy: str
     checks.require_rows(
         best > IMPOSSIBLE, name, lambda row: f"is {sample.y[row]:g}, which no point of the support can produce", remedy
     )
+
+
+def warn_of_runaway_rates(sample: Sample, caller: str) -> None:
+    """Any rate can give a waiting time near zero, which a free prior explains by a point near 1 / time."""
+    if sample.family == "Exponential":
+        warn(
+            f"{caller}: the rates of the shortest waiting times can come out far too large; use "
+            'DS_prior(family="Exponential"), or deconvolve with a support of plausible rates.',
+            AccuracyWarning,
+        )
 
 
 def _log_joint(sample: Sample, support: FloatArray, mass: FloatArray) -> Iterator[FloatArray]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from bayesgof_py.ebayes.discrete_prior import DiscretePrior, log_likelihood, require_possible
+from bayesgof_py.ebayes.discrete_prior import DiscretePrior, log_likelihood, require_possible, warn_of_runaway_rates
 from bayesgof_py.ebayes.mixture_kernels import Sample, read_sample
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
@@ -164,6 +164,8 @@ def deconvolve(
     penalty = checks.as_number(penalty, "penalty")
     if penalty < 0:
         raise ValueError(f"penalty: is {penalty:g}; pass zero or more.")
+    if support is None:
+        warn_of_runaway_rates(sample, "deconvolve")
     basis = spline_basis(points.size, df)
     coefficients, converged = _maximise(distinct, points, basis, penalty)
     if not converged:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayesgof_py.ebayes.discrete_prior import DiscretePrior, log_likelihood, require_possible
+from bayesgof_py.ebayes.discrete_prior import DiscretePrior, log_likelihood, require_possible, warn_of_runaway_rates
 from bayesgof_py.ebayes.mixture_kernels import Sample, read_sample
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
@@ -213,7 +213,7 @@ def npmle(
     """The prior of highest marginal likelihood among all distributions (Kiefer and Wolfowitz).
 
     It is discrete, and its points are not confined to a grid. Its posterior means are good; its credible intervals
-    are too short, since they end at those few points.
+    are too short, since they end at those few points. With waiting times it overrates the shortest, and warns.
 
     Parameters
     ----------
@@ -241,6 +241,7 @@ def npmle(
     sample, labels = read_sample(y, size, family, weights, zero_truncated)
     tolerance = checks.as_positive(tolerance, "tolerance")
     max_steps = checks.as_count(max_steps, "max_steps", minimum=1)
+    warn_of_runaway_rates(sample, "npmle")
     distinct = sample.distinct()
     points, mass, gradient = _Solver(distinct).solve(tolerance, max_steps)
     converged = bool(gradient <= tolerance)

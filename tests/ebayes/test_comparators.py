@@ -1,6 +1,7 @@
 """The NPMLE, g-modelling and Robbins's formula, against scipy.stats densities and general-purpose optimisers."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, special, stats
 
-from bayesgof_py import ConvergenceWarning
+from bayesgof_py import AccuracyWarning, ConvergenceWarning
 from bayesgof_py.ebayes import deconvolve, g_modelling, kiefer_wolfowitz, mixture_kernels, npmle, robbins
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*shortest waiting times")
 
 CLAIMS = [7840, 1317, 239, 42, 14, 4, 4, 1]
 DENSITIES = {
@@ -236,3 +239,12 @@ def test_results_keep_labels_pickle_print_and_plot(method):
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("method", [npmle, deconvolve])
+def test_waiting_times_warn_unless_the_rates_are_bounded(method):
+    times = np.append(np.random.default_rng(1).exponential(size=99), 1e-5)  # every rate is 1
+    with pytest.warns(AccuracyWarning, match="shortest waiting times"):
+        assert method(times, family="Exponential").mean[-1] > 100
+    with warnings.catch_warnings(action="error"):
+        assert deconvolve(times, family="Exponential", support=np.geomspace(0.1, 10, 100)).mean[-1] < 3
