@@ -39,7 +39,8 @@ def percent(estimate):
 
 
 def number(estimate):
-    return f"{estimate[0]:.3f} ± {estimate[1]:.3f}"
+    digits = 3 if estimate[0] < 100 else 0
+    return f"{estimate[0]:,.{digits}f} ± {estimate[1]:,.{digits}f}"
 
 
 def target(claim, estimates, met, show):
@@ -62,6 +63,8 @@ def write_targets(fits, tests):
     for k in sorted({one.k for one in fits}):
         others = {one: error_ratio(fits[one], "ml", "mom") for one in fits if one.k == k and one not in nulls}
         rows.append(target(f'Error no more than that of "mom" elsewhere, k = {k}', others, lambda x: x <= 1, number))
+    with_aic = {one: error_ratio(scores, "AIC", "mom") for one, scores in fits.items() if not one.null}
+    rows.append(target("The same with AIC, priors that are not conjugate, any k", with_aic, lambda x: x <= 1, number))
     table("targets", ("Target", "Settings that meet it", "Range", "Misses"), rows)
 
 
