@@ -1,6 +1,7 @@
 """The embedded R, and a stand-in for our packages that sends every call to it."""
 
 import functools
+import os
 import shutil
 
 import numpy as np
@@ -14,10 +15,16 @@ def robjects():
     """rpy2's interface, or None on a machine without R or rpy2."""
     if shutil.which("R") is None:
         return None
+    library_path = os.environ.get("LD_LIBRARY_PATH")
     try:
         from rpy2 import robjects
     except ImportError:
         return None
+    finally:
+        # rpy2 puts the system's libraries first, where a child Python would find another build's libpython.
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if library_path is not None:
+            os.environ["LD_LIBRARY_PATH"] = library_path
     robjects.r("options(warn = -1)")
     return robjects
 
