@@ -38,10 +38,12 @@ def refit_plan(fit: DSPrior, source: Predictive, order: int, limited: str) -> Pl
 
 def report(outcome: Outcome[Any]) -> dict[str, int]:
     """The counts that every bootstrap result carries. Unstable fits are warned of once."""
+    rejected = outcome.rejections.total()
     if outcome.unstable:
         warn(
-            f"{outcome.unstable:,} of {len(outcome.values):,} bootstrap fits are unstable: rounding decides R's values "
-            'for them, so R may differ from the first one on. DS_prior(..., estimator="ml") has no such trouble.',
+            f"{outcome.unstable:,} of {len(outcome.values) + rejected:,} bootstrap fits are unstable, counting any "
+            "that were rejected: rounding decides R's values for them, so R may differ from the first one on. "
+            'DS_prior(..., estimator="ml") has no such trouble.',
             ConvergenceWarning,
         )
-    return {"rejected": outcome.rejections.total(), "unstable": outcome.unstable}
+    return {"rejected": rejected, "unstable": outcome.unstable}

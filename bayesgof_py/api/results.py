@@ -128,7 +128,7 @@ class MicroInference(RList):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BootstrapResult(RList):
-    """`rejected` counts the simulated data sets that were drawn again, and `unstable` the kept fits that are chaotic.
+    """`rejected` counts the simulated data sets that were drawn again, and `unstable` the chaotic fits, kept or not.
 
     Both are None in a result made by R.
     """

@@ -26,6 +26,14 @@ class Rejected(Exception):
     """A statistic's way to ask for another data set. The message completes "N data sets ..."."""
 
 
+class _TooLarge(Rejected):
+    """A fit past its plan's limit, which is rejected before it becomes a replicate."""
+
+    def __init__(self, found: Estimate) -> None:
+        super().__init__("gave coefficients over 1.1 times the fit's in norm")
+        self.found = found
+
+
 def whole_parts(values: FloatArray) -> FloatArray:
     """Truncate as R does with Poisson input: after rounding to 15 significant digits."""
     return np.floor(values + 5e-15 * 10 ** np.floor(np.log10(np.maximum(values, 0.1))))
@@ -88,12 +96,15 @@ class Plan:
 
 def _require_norm(found: Estimate, limit: float) -> None:
     if np.linalg.norm(found.prior.d.coefficients) > limit:
-        raise Rejected("gave coefficients over 1.1 times the fit's in norm")
+        raise _TooLarge(found)
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome(Generic[Value]):
-    """The statistics in order, the rejections by cause, and how many of the kept fits were unstable."""
+    """The statistics in order, the rejections by cause, and how many fits were unstable.
+
+    Rejected fits count too, since R may keep an unstable one that is rejected here.
+    """
 
     values: list[Value]
     rejections: Counter[str]
@@ -102,11 +113,14 @@ class Outcome(Generic[Value]):
 
 def _one_replicate(plan: Plan, statistic: Callable[[Replicate], Value], rng: np.random.Generator) -> Outcome[Value]:
     rejections: Counter[str] = Counter()
+    unstable = 0
     for _ in range(MAX_ATTEMPTS):
         try:
             replicate = plan.attempt(rng)
-            return Outcome([statistic(replicate)], rejections, int(not replicate.estimate.stable))
+            unstable += not replicate.estimate.stable
+            return Outcome([statistic(replicate)], rejections, unstable)
         except Rejected as cause:
+            unstable += isinstance(cause, _TooLarge) and not cause.found.stable
             rejections[str(cause)] += 1
     causes = "; ".join(f"{count:,} {cause}" for cause, count in rejections.most_common())
     raise RuntimeError(

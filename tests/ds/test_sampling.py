@@ -147,9 +147,27 @@ def test_rare_modes_stop_the_bootstrap_with_the_counts(monkeypatch):
 def test_rejected_and_unstable_replicates_are_counted():
     with pytest.warns(bg.ConvergenceWarning) as caught:
         found = bg.DS_macro_inf(rat_fit(), 2, "mode", 100, rng=1)
-    assert [str(warning.message).split(" bootstrap")[0] for warning in caught] == [f"{found.unstable} of 100"]
+    counts = [str(warning.message).split(" bootstrap")[0] for warning in caught]
+    assert counts == [f"{found.unstable} of {100 + found.rejected}"]
     assert found.rejected > 0
     assert found.boot_modes.shape == (100, 2)
+
+
+def test_an_unstable_fit_that_is_rejected_is_warned_of():
+    # The vignette's seed. Its first data set is chaotic: R finds two modes in it, and the stable fit has one.
+    bg.set_seed(8697)
+    with pytest.warns(bg.ConvergenceWarning, match="1 of 2 bootstrap fits are unstable"):
+        found = bg.DS_macro_inf(rat_fit(), 2, "mode", 1)
+    assert (found.rejected, found.unstable) == (1, 1)
+
+
+@pytest.mark.parametrize("LP_type", ["L2", "MaxEnt"])
+def test_every_unstable_fit_is_counted_whatever_rejects_it(monkeypatch, LP_type):
+    fit = bg.DS_prior(bg.data("rat"), 6, family="Binomial", LP_type=LP_type)
+    monkeypatch.setattr(bootstrap.Estimate, "stable", False)
+    with pytest.warns(bg.ConvergenceWarning):
+        found = bg.DS_macro_inf(fit, 2, "mode", 10, rng=1)
+    assert found.unstable == 10 + found.rejected > 10
 
 
 def test_rng_leaves_the_shared_stream_alone():
