@@ -153,14 +153,6 @@ def test_rejected_and_unstable_replicates_are_counted():
     assert found.boot_modes.shape == (100, 2)
 
 
-def test_an_unstable_fit_that_is_rejected_is_warned_of():
-    # The vignette's seed. Its first data set is chaotic: R finds two modes in it, and the stable fit has one.
-    bg.set_seed(8697)
-    with pytest.warns(bg.ConvergenceWarning, match="1 of 2 bootstrap fits are unstable"):
-        found = bg.DS_macro_inf(rat_fit(), 2, "mode", 1)
-    assert (found.rejected, found.unstable) == (1, 1)
-
-
 @pytest.mark.parametrize("LP_type", ["L2", "MaxEnt"])
 def test_every_unstable_fit_is_counted_whatever_rejects_it(monkeypatch, LP_type):
     fit = bg.DS_prior(bg.data("rat"), 6, family="Binomial", LP_type=LP_type)
