@@ -143,6 +143,7 @@ def test_uncorrected_fit_is_the_conjugate_maximum(family):
     assert_allclose(fit.g_par, np.exp(rival.x), rtol=1e-4)
 
 
+@pytest.mark.usefixtures("bayesgof_data")
 def test_stepwise_selection_agrees_with_enumeration():
     fit = bg.DS_prior(bg.data("galaxy"), max_m=6, g_par=(85.5, 3304), estimator="ml")
     model = L2Likelihood(families.NORMAL, (85.5, 3304), fit._studies, 6, 200)
