@@ -175,7 +175,7 @@ def test_a_changed_byte_never_gives_an_obscure_error(path):
     assert refused > len(content) / 2
 
 
-@pytest.mark.parametrize("content", [b"y,n\n1,2\n", pickle.dumps([1]), gzip.compress(b"text"), b"X\n1\n"])
+@pytest.mark.parametrize("content", [b"y,n\n1,2\n", pickle.dumps([1]), gzip.compress(b"text", mtime=0), b"X\n1\n"])
 def test_foreign_file(path, content):
     path.write_bytes(content)
     with pytest.raises(ValueError, match="is not an R data file"):
