@@ -1,5 +1,6 @@
 """R's BayesGOF in Python: empirical Bayes by goodness of fit."""
 
+from bayesgof_py import moved  # noqa: F401 - lets released paths be imported
 from bayesgof_py.api.distribution import DSDistribution
 from bayesgof_py.api.finite import DS_Finite_Bayes
 from bayesgof_py.api.fit import DSPrior

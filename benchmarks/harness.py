@@ -54,8 +54,8 @@ def machine():
 def write_table(page, name, header, rows, command):
     """Print a table, and put it between `<!-- name -->` and `<!-- /name -->` in a page under docs/."""
     lines = ["| " + " | ".join(map(str, row)) + " |" for row in (header, ["---"] * len(header), *rows)]
-    table = "\n".join([*lines, "", f"From `{command}` on {machine()}."])
-    print(table, end="\n\n", flush=True)
+    table = "\n".join([*lines, "", f"From `{command}`."])
+    print(table, f"Measured on {machine()}.", sep="\n", end="\n\n", flush=True)
     before, opening, rest = (DOCS / page).read_text().partition(f"<!-- {name} -->\n")
     _, closing, after = rest.partition(f"<!-- /{name} -->")
     if not closing:

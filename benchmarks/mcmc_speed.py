@@ -15,7 +15,8 @@ import numpy as np
 from scipy import special
 
 from bayesgof_py import AccuracyWarning, ConvergenceWarning, ebayes
-from bayesgof_py.ebayes.mcmc import diagnostics, permutation_sweeps, working_priors
+from bayesgof_py.ebayes.samplers import diagnostics
+from bayesgof_py.ebayes.samplers.sweeps import permutation_sweeps, working_priors
 from benchmarks import numpy_samplers as plain
 from benchmarks.harness import cpu_seconds, duration, write_table
 from benchmarks.robustified_simulation import simulate

@@ -14,8 +14,8 @@ import numpy as np
 
 import bayesgof_py as bg
 from bayesgof_py import ebayes
-from bayesgof_py.ds.exact import Posteriors
-from bayesgof_py.ds.starts.search import NoMaximumError
+from bayesgof_py.ds.posterior.exact import Posteriors
+from bayesgof_py.studies.search import NoMaximumError
 from benchmarks import simulation_tables
 from benchmarks.scenarios import PRIORS, Scenario
 

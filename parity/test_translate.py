@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from bayesgof_py import migrate
-from bayesgof_py.migrate.verification import DIFFERENT, EQUAL, KNOWN
+from bayesgof_py.migrate.check.verification import DIFFERENT, EQUAL, KNOWN
 from parity import expressions
 from parity.translating import examples, printed_by_r, run_in_r, verified
 

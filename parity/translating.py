@@ -5,11 +5,11 @@ import io
 import json
 from importlib import resources
 
-from bayesgof_py.migrate import probe, verification
-from bayesgof_py.migrate.translation import compile_script
-from bayesgof_py.rbase import lang
+from bayesgof_py.migrate import runtime
+from bayesgof_py.migrate.check import probe, verification
+from bayesgof_py.migrate.emit.translation import compile_script
 
-PROBE = resources.files("bayesgof_py.migrate") / "probe.R"
+PROBE = resources.files("bayesgof_py.migrate.check") / "probe.R"
 
 
 def translated(source):
@@ -58,7 +58,7 @@ def verified(source, theirs, folder, tolerance=verification.TOLERANCE, quirks=Fa
     def run(task):
         with contextlib.redirect_stdout(io.StringIO()) as output, contextlib.chdir(folder):
             outcome = probe.perform(task | {"code": task["code"].replace("r.show_plots()", "r.show_plots(None)")})
-        lang.options(digits=7)
+        runtime.options(digits=7)
         printed.append([line.rstrip() for line in output.getvalue().splitlines()])
         return outcome
 

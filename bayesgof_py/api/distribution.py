@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayesgof_py.ds import exact
-from bayesgof_py.ds.exact import Posteriors, Rows
 from bayesgof_py.ds.model import Prior
+from bayesgof_py.ds.posterior import exact
+from bayesgof_py.ds.posterior.exact import Posteriors, Rows
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.random import Rng, resolve_rng

@@ -11,7 +11,6 @@ from bayesgof_py.api.micro import micro_inference, one_study
 from bayesgof_py.api.resampling import as_replicates, refit_plan, report
 from bayesgof_py.api.results import SUMMARY_NAMES, FiniteBayes
 from bayesgof_py.api.samplers import predictive, simulated_studies
-from bayesgof_py.ds import families
 from bayesgof_py.ds.bootstrap import run_bootstrap
 from bayesgof_py.ds.finite import FiniteStatistic, grid_interval
 from bayesgof_py.ds.simpson import sintegral
@@ -20,6 +19,7 @@ from bayesgof_py.rbase.conditions import AccuracyWarning, warn
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.quirks import quirks_enabled
 from bayesgof_py.rbase.random import Rng
+from bayesgof_py.studies import families
 
 _MASS_TOLERANCE = 0.05
 

@@ -12,16 +12,16 @@ from bayesgof_py.api import inputs, plots
 from bayesgof_py.api.distribution import DSDistribution
 from bayesgof_py.api.plots import Labels
 from bayesgof_py.api.results import frame
-from bayesgof_py.ds import families
 from bayesgof_py.ds.basis import UFunction
-from bayesgof_py.ds.families import Family
 from bayesgof_py.ds.model import Prior, Table
-from bayesgof_py.ds.posterior import GridPosterior
-from bayesgof_py.ds.studies import Studies
+from bayesgof_py.ds.posterior.on_grid import GridPosterior
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.result import RList, format_list
+from bayesgof_py.studies import families
+from bayesgof_py.studies.families import Family
+from bayesgof_py.studies.rows import Studies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

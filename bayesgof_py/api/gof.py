@@ -14,12 +14,10 @@ from bayesgof_py.api.plots import Labels
 from bayesgof_py.api.resampling import as_replicates
 from bayesgof_py.api.results import frame
 from bayesgof_py.api.starts import require_several
-from bayesgof_py.ds import families, gof
+from bayesgof_py.ds import gof
 from bayesgof_py.ds.basis import UFunction, lp_basis
 from bayesgof_py.ds.estimate import BIC_MARGIN, Settings, penalty
-from bayesgof_py.ds.likelihood_g import Conjugate, fit_conjugate
 from bayesgof_py.ds.model import Prior
-from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.named import NamedVector
@@ -27,6 +25,9 @@ from bayesgof_py.rbase.plotting import axes_for
 from bayesgof_py.rbase.printing import LINE_WIDTH
 from bayesgof_py.rbase.random import Rng
 from bayesgof_py.rbase.result import RList
+from bayesgof_py.studies import families
+from bayesgof_py.studies.maximiser import Conjugate, fit_conjugate
+from bayesgof_py.studies.rows import Studies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from bayesgof_py.api.fit import DSPrior, as_fit
-from bayesgof_py.ds import exact
 from bayesgof_py.ds.kmeans import kmeans
+from bayesgof_py.ds.posterior import exact
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
 

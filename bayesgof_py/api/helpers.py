@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bayesgof_py.api import inputs
-from bayesgof_py.ds import estimate, laws, model, moments
+from bayesgof_py.ds import estimate, model, moments
 from bayesgof_py.ds.basis import lp_basis
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import warn
+from bayesgof_py.studies import conjugates
 
 
 def _r_columns(ind: ArrayLike, count: int) -> Any:
@@ -116,7 +117,7 @@ def weight_fun_univ(
     checks.require_rows((levels >= 0) & (levels <= 1), "u", lambda row: f"is {levels[row]:g}", "pass probabilities")
     a, b = checks.as_number(alpha_post_i, "alpha_post_i"), checks.as_number(beta_post_i, "beta_post_i")
     prior = [checks.as_number(alpha_0, "alpha_0"), checks.as_number(beta_0, "beta_0")]
-    if b == 0 or (a == 0 and law is not laws.NORMAL):
+    if b == 0 or (a == 0 and law is not conjugates.NORMAL):
         return np.zeros(len(levels))
     g, posterior = (
         inputs.as_g(law, prior, "alpha_0 and beta_0"),

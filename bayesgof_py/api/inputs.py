@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from bayesgof_py.ds import families, laws
 from bayesgof_py.ds.basis import UFunction
-from bayesgof_py.ds.families import Family
-from bayesgof_py.ds.laws import Law
-from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import warn
+from bayesgof_py.studies import conjugates, families
+from bayesgof_py.studies.conjugates import Law
+from bayesgof_py.studies.families import Family
+from bayesgof_py.studies.rows import Studies
 
 MAX_ORDER = 50
 MAX_GRID_POINTS = 100_000
@@ -43,7 +43,7 @@ def as_family(value: Any) -> Family:
 
 
 def as_law(value: Any) -> Law:
-    return laws.LAWS[checks.match_arg(value, list(laws.LAWS), "con_prior")]
+    return conjugates.LAWS[checks.match_arg(value, list(conjugates.LAWS), "con_prior")]
 
 
 def as_criterion(value: Any, name: str) -> str:
@@ -78,13 +78,13 @@ def as_g(law: Law, value: Any, name: str = "g_par") -> tuple[float, float]:
     if hasattr(value, "estimate"):
         raise ValueError(f"{name}: got a whole gMLE result; pass its .estimate, {meaning}.")
     a, b = as_pair(value, name, meaning)
-    if law is laws.NORMAL and b == 0:
+    if law is conjugates.NORMAL and b == 0:
         raise ValueError(
             f"{name}: the prior variance is zero, as gMLE_nn finds when the studies agree within their standard "
             "errors. There is then no spread of effects to model: use the common mean, or pass a positive variance."
         )
     pair = np.array([a, b])
-    signed = np.array([law is laws.NORMAL, False])
+    signed = np.array([law is conjugates.NORMAL, False])
     checks.require_rows(
         signed | (pair > 0), name, lambda row: f"is {pair[row]:g}", f"it must be above zero in {meaning}"
     )

@@ -13,16 +13,16 @@ from bayesgof_py.api.micro import given_exposure
 from bayesgof_py.api.resampling import as_replicates, refit_plan, report
 from bayesgof_py.api.results import MacroMean, MacroMode
 from bayesgof_py.api.samplers import PRED_TYPES, predictive, simulated_studies
-from bayesgof_py.ds import families
 from bayesgof_py.ds.bootstrap import Plan, run_bootstrap
 from bayesgof_py.ds.macro import MeanStatistic, ModesStatistic, grid_mean
 from bayesgof_py.ds.model import modes, strict_modes
-from bayesgof_py.ds.posterior import MEAN_TOLERANCE
+from bayesgof_py.ds.posterior.on_grid import MEAN_TOLERANCE
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
 from bayesgof_py.rbase.quirks import quirks_enabled
 from bayesgof_py.rbase.random import Rng
+from bayesgof_py.studies import families
 
 
 class RunOptions(TypedDict, total=False):

@@ -11,17 +11,17 @@ from bayesgof_py.api import inputs
 from bayesgof_py.api.distribution import DSDistribution
 from bayesgof_py.api.fit import DSPrior, as_fit
 from bayesgof_py.api.results import EXACT_NAMES, SUMMARY_NAMES, MicroInference, frame
-from bayesgof_py.ds import exact as exact_posterior
-from bayesgof_py.ds import families
 from bayesgof_py.ds.bootstrap import whole_parts
 from bayesgof_py.ds.model import Prior
-from bayesgof_py.ds.posterior import MEAN_TOLERANCE, GridSummaries
-from bayesgof_py.ds.studies import Studies
+from bayesgof_py.ds.posterior import exact as exact_posterior
+from bayesgof_py.ds.posterior.on_grid import MEAN_TOLERANCE, GridSummaries
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.quirks import quirks_enabled
+from bayesgof_py.studies import families
+from bayesgof_py.studies.rows import Studies
 
 _MOST_COUNT_ROWS = 10_000_000
 _PLOTTED_TAIL = 1e-6

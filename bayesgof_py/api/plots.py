@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any, TypedDict
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.ds import exact
-from bayesgof_py.ds.families import Family
 from bayesgof_py.ds.model import Prior, Table, modes
-from bayesgof_py.ds.studies import Studies
+from bayesgof_py.ds.posterior import exact
 from bayesgof_py.rbase.checks import FloatArray, as_vector
 from bayesgof_py.rbase.plotting import axes_for, plain
+from bayesgof_py.studies.families import Family
+from bayesgof_py.studies.rows import Studies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,20 +11,20 @@ from bayesgof_py.api.fit import DSPrior, as_fit, curve_fields, named_coefficient
 from bayesgof_py.api.inputs import REQUIRED
 from bayesgof_py.api.results import Entropy, frame
 from bayesgof_py.api.starts import default_start, require_several
-from bayesgof_py.ds import families
 from bayesgof_py.ds.basis import UFunction, norms
 from bayesgof_py.ds.bootstrap import whole_parts
 from bayesgof_py.ds.estimate import Estimate, Settings, estimate, estimate_with_g, tabulate_fit
-from bayesgof_py.ds.families import Family
 from bayesgof_py.ds.maxent import to_maxent
 from bayesgof_py.ds.model import distance_from_uniform, tabulate
 from bayesgof_py.ds.moments import MomentFit
-from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import AccuracyWarning, ConvergenceWarning, warn
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.quirks import quirks_enabled
+from bayesgof_py.studies import families
+from bayesgof_py.studies.families import Family
+from bayesgof_py.studies.rows import Studies
 
 _COARSE_GRID_ERROR = 0.3
 _USE_LIKELIHOOD = 'DS_prior(..., estimator="ml")'

@@ -9,15 +9,15 @@ from bayesgof_py.api import inputs
 from bayesgof_py.api.fit import DSPrior, as_fit, observed
 from bayesgof_py.api.micro import given_exposure
 from bayesgof_py.api.results import PredictiveDraws
-from bayesgof_py.ds import families
 from bayesgof_py.ds.model import Prior
 from bayesgof_py.ds.sampling import Predictive, Sampler
-from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.progress import progress_bar
 from bayesgof_py.rbase.quirks import quirks_enabled
 from bayesgof_py.rbase.random import Rng, resolve_rng
+from bayesgof_py.studies import families
+from bayesgof_py.studies.rows import Studies
 
 PRED_TYPES = ("posterior", "prior")
 _FAMILY_OF_LAW = {family.law.name: family for family in (families.NORMAL, families.BINOMIAL, families.POISSON)}

@@ -10,19 +10,19 @@ from numpy.typing import ArrayLike
 
 from bayesgof_py.api import inputs
 from bayesgof_py.api.results import BetaBinomialFit, NormalFit
-from bayesgof_py.ds import families
-from bayesgof_py.ds.families import Family
 from bayesgof_py.ds.starts import exponential
 from bayesgof_py.ds.starts.binomial import DEFAULT_BOUNDS, BetaBinomialLikelihood
 from bayesgof_py.ds.starts.normal import RandomEffects
 from bayesgof_py.ds.starts.poisson import GammaPoissonLikelihood
-from bayesgof_py.ds.starts.search import NoMaximumError, Start, no_overdispersion, require_spread
 from bayesgof_py.ds.starts.truncated import TruncatedLikelihood
-from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase import checks, optim
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import AccuracyWarning, ConvergenceWarning, warn
 from bayesgof_py.rbase.named import NamedVector
+from bayesgof_py.studies import families
+from bayesgof_py.studies.families import Family
+from bayesgof_py.studies.rows import Studies
+from bayesgof_py.studies.search import NoMaximumError, Start, no_overdispersion, require_spread
 
 _SHAPES = ("shape1", "shape2")
 _OPTIM_METHODS = ("default", "Nelder-Mead", "BFGS", "CG", "L-BFGS-B", "SANN", "Brent")

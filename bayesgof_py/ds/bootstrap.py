@@ -8,13 +8,14 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from bayesgof_py.ds.conventions import CONVENTIONS
 from bayesgof_py.ds.estimate import Estimate, Settings, estimate, estimate_with_g, tabulate_fit
 from bayesgof_py.ds.model import Prior, Table
 from bayesgof_py.ds.sampling import Predictive
-from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.parallel import run_tasks
 from bayesgof_py.rbase.random import Rng, resolve_rng, spawn
+from bayesgof_py.studies.rows import Studies
 
 MAX_ATTEMPTS = 1000  # for one replicate
 _MOST_TASKS = 100
@@ -81,7 +82,7 @@ class Plan:
         studies = Studies.of(self.predictive.draw(rng), self.predictive.size)
         if self.settings.estimator == "ml" and not self.fit_to_ratios:
             return Replicate(self, studies, estimate_with_g(family, studies, self.settings))
-        g = family.refit(studies, self.predictive.sampler.prior.g)
+        g = CONVENTIONS[family].refit(studies, self.predictive.sampler.prior.g)
         if g is None:
             raise Rejected("gave no estimate of g")
         if self.fit_to_ratios:

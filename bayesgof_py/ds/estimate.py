@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesgof_py.ds.basis import UFunction
-from bayesgof_py.ds.families import Family
-from bayesgof_py.ds.likelihood import Estimator
-from bayesgof_py.ds.likelihood_g import Conjugate, fit_conjugate
+from bayesgof_py.ds.conventions import CONVENTIONS
+from bayesgof_py.ds.likelihood.selection import Estimator
 from bayesgof_py.ds.maxent import to_maxent
 from bayesgof_py.ds.model import Prior, Table, tabulate
 from bayesgof_py.ds.moments import MomentFit, fit_moments
-from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.studies.families import Family
+from bayesgof_py.studies.maximiser import Conjugate, fit_conjugate
+from bayesgof_py.studies.rows import Studies
 
 # The best of many sets of terms beats the conjugate prior's BIC by chance too often, so it must win by this much.
 BIC_MARGIN = 2.0
@@ -111,5 +112,6 @@ def estimate_with_g(family: Family, studies: Studies, settings: Settings) -> Est
 
 def tabulate_fit(family: Family, prior: Prior, studies: Studies, settings: Settings) -> Table:
     """The fitted prior on the family's grid. Only MOM-II's density needs rescaling."""
-    theta = family.grid(prior.g, studies, settings.grid_points, settings.max_theta)
-    return tabulate(prior, theta, rescale=settings.estimator == "mom", rescale_u=family.normalise_u)
+    conventions = CONVENTIONS[family]
+    theta = conventions.grid(prior.g, studies, settings.grid_points, settings.max_theta)
+    return tabulate(prior, theta, rescale=settings.estimator == "mom", rescale_u=conventions.normalise_u)

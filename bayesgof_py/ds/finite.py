@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesgof_py.ds.bootstrap import Rejected, Replicate
-from bayesgof_py.ds.families import Family
 from bayesgof_py.ds.model import Prior
 from bayesgof_py.ds.simpson import sintegral
 from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.studies.families import Family
 
 _NEGATIVE_DENSITY = 1e-5  # what R puts in its place here
 _CANDIDATES = 8

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from bayesgof_py.ds import exact
 from bayesgof_py.ds.bootstrap import Outcome, Plan, Replicate, run_bootstrap
 from bayesgof_py.ds.estimate import Settings, penalty
-from bayesgof_py.ds.families import Family
-from bayesgof_py.ds.likelihood import Search, binned
-from bayesgof_py.ds.likelihood_forms import L2Likelihood
-from bayesgof_py.ds.likelihood_g import conjugate_loglik
+from bayesgof_py.ds.likelihood.objectives import L2Likelihood
+from bayesgof_py.ds.likelihood.selection import Search, binned
 from bayesgof_py.ds.model import Prior
+from bayesgof_py.ds.posterior import exact
 from bayesgof_py.ds.sampling import Predictive, Sampler
-from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.random import Rng
+from bayesgof_py.studies.families import Family
+from bayesgof_py.studies.maximiser import conjugate_loglik
+from bayesgof_py.studies.rows import Studies
 
 _TIE = 1e-5  # statistics this close differ only by the solver's tolerance
 _NARROWINGS = np.array([1.0, 3, 10, 100])

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesgof_py.ds import exact
 from bayesgof_py.ds.bootstrap import Rejected, Replicate
 from bayesgof_py.ds.model import Prior, Table, modes, strict_modes
+from bayesgof_py.ds.posterior import exact
 from bayesgof_py.ds.simpson import sintegral
 from bayesgof_py.rbase.checks import FloatArray
 

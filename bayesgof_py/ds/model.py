@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesgof_py.ds.basis import FLAT, FLOOR, UFunction
-from bayesgof_py.ds.laws import Law
 from bayesgof_py.ds.simpson import sintegral
 from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.studies.conjugates import Law
 
 _MIDPOINTS = (np.arange(4000) + 0.5) / 4000
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesgof_py.ds.basis import lp_basis, product_table
-from bayesgof_py.ds.families import Family
-from bayesgof_py.ds.laws import Pair
-from bayesgof_py.ds.studies import Studies, row_blocks
 from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.studies.conjugates import Pair
+from bayesgof_py.studies.families import Family
+from bayesgof_py.studies.rows import Studies, row_blocks
 
 # R averages over these points. With exact integrals in their place the iteration diverges on the rat data.
 GRID = np.linspace(1 / 150, 149 / 150, 150)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesgof_py.ds.families import Family
-from bayesgof_py.ds.laws import Pair
 from bayesgof_py.ds.model import Prior
-from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.studies.conjugates import Pair
+from bayesgof_py.studies.families import Family
+from bayesgof_py.studies.rows import Studies
 
 _LARGEST_BATCH = 1 << 17
 _PATIENCE = 2_000_000  # proposals before a hopeless rate ends the run

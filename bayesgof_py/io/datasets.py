@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.io import rfile
 from bayesgof_py.io.files import read_bytes, replacing
-from bayesgof_py.io.from_r import python_value
+from bayesgof_py.io.rds import rfile
+from bayesgof_py.io.rds.from_r import python_value
 
 SHIPPED = ("AutoIns", "CorbBfly", "rat", "ship")
 NAMES = (

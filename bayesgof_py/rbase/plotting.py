@@ -5,6 +5,17 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+BLUE, VERMILION, GREEN, ORANGE, SKY, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9", "#CC79A7"
+PALETTE = (BLUE, VERMILION, GREEN, ORANGE, SKY, PURPLE)
+
+
+def styled(ax: "Axes") -> "Axes":
+    """New axes in the project's style. A user's own axes keep theirs."""
+    ax.set_prop_cycle(color=PALETTE)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
 
 def axes_for(ax: "Axes | None") -> "Axes":
     """The given axes, or those of a new figure."""
@@ -12,7 +23,7 @@ def axes_for(ax: "Axes | None") -> "Axes":
         return ax
     import matplotlib.pyplot as plt
 
-    return plt.subplots(layout="constrained")[1]
+    return styled(plt.subplots(layout="constrained")[1])
 
 
 def plain(text: object) -> str:

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 
 import bayesgof_py as bg
 from bayesgof_py.io import fit_table, read_table, write_report
-from bayesgof_py.io.tables import report
+from bayesgof_py.io.report import page as report
 
 ESTIMATES = ["PEB_MN", "DS_MN", "PEB_MD", "DS_MD"]
 COUNTS = "site,y,years,times\n007,3,1.5,2\nb,0,2,5\nc,9,1,1\nd,3,0.5,4\ne,1,1,7\n"

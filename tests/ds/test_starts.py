@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import bayesgof_py as bg
-from bayesgof_py.ds import marginals
+from bayesgof_py.studies import marginals
 from parity.samples import exposures
 from tests.ds.fits import studies
 

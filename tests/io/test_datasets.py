@@ -12,9 +12,10 @@ import numpy as np
 import pytest
 
 import bayesgof_py as bg
-from bayesgof_py.io import archive, datasets, rfile
-from bayesgof_py.io.to_r import r_node
-from bayesgof_py.io.xdr import rds_bytes
+from bayesgof_py.io import archive, datasets
+from bayesgof_py.io.rds import rfile
+from bayesgof_py.io.rds.to_r import r_node
+from bayesgof_py.io.rds.xdr import rds_bytes
 
 CURRENT, ARCHIVED = "/src/contrib/BayesGOF_5.2.tar.gz", "/src/contrib/Archive/BayesGOF/BayesGOF_5.2.tar.gz"
 needs_r = pytest.mark.skipif(shutil.which("Rscript") is None, reason="needs R")

@@ -15,7 +15,7 @@ import pytest
 
 import bayesgof_py as bg
 import predinf
-from bayesgof_py.io import forms
+from bayesgof_py.io.rds import type_notes
 from parity import rsession
 from tests.io.examples import BAYESGOF, OURS_ALONE, PREDINF
 
@@ -36,15 +36,15 @@ def fingerprint(value):
 def test_saved_file_opens(name):
     opened = bg.readRDS(SAVED / name)
     kind, fields = CONTENTS[name]
-    assert isinstance(opened, forms.result_classes()[kind])
+    assert isinstance(opened, type_notes.result_classes()[kind])
     assert {field: fingerprint(opened[field]) for field in fields} == fields
     assert str(opened)
 
 
 def test_every_class_has_a_saved_file():
     """For a new class, add a call to examples.py and run this module."""
-    ours = {kind for name, (kind, _) in CONTENTS.items() if name.startswith(f"format{forms.FORMAT_VERSION}/")}
-    assert ours == set(forms.result_classes())
+    ours = {kind for name, (kind, _) in CONTENTS.items() if name.startswith(f"format{type_notes.FORMAT_VERSION}/")}
+    assert ours == set(type_notes.result_classes())
     assert {f"r/{case}.rds" for case in BAYESGOF | PREDINF} <= set(CONTENTS)
 
 
@@ -61,7 +61,7 @@ def add_missing_files():
     for case, make in (BAYESGOF | PREDINF | OURS_ALONE).items():
         bg.set_seed(1)
         ours = make(predinf if case in PREDINF else bg)
-        if (name := f"format{forms.FORMAT_VERSION}/{case}.rds") not in CONTENTS:
+        if (name := f"format{type_notes.FORMAT_VERSION}/{case}.rds") not in CONTENTS:
             (SAVED / name).parent.mkdir(exist_ok=True)
             bg.saveRDS(ours, SAVED / name)
             fields = {field.name: fingerprint(ours[field.name]) for field in dataclasses.fields(ours)}

@@ -17,9 +17,10 @@ from hypothesis.extra import numpy as hnp
 
 import bayesgof_py as bg
 import predinf
-from bayesgof_py.io import files, forms
-from bayesgof_py.io.to_r import r_node
-from bayesgof_py.io.xdr import rds_bytes
+from bayesgof_py.io import files
+from bayesgof_py.io.rds import type_notes
+from bayesgof_py.io.rds.to_r import r_node
+from bayesgof_py.io.rds.xdr import rds_bytes
 from bayesgof_py.rbase import NamedVector
 from tests.io.examples import BAYESGOF, OURS_ALONE, PREDINF, assert_same, rat_fit
 
@@ -190,7 +191,7 @@ def test_load_points_to_readrds(path):
 
 def test_later_format_asks_for_an_upgrade(path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(forms, "FORMAT_VERSION", 2)
+        patch.setattr(type_notes, "FORMAT_VERSION", 2)
         bg.saveRDS(rat_fit(bg), path)
     with pytest.raises(ValueError, match=r"saved in format 2.*upgrade"):
         bg.readRDS(path)

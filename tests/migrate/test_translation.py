@@ -8,8 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bayesgof_py.migrate import translate
-from bayesgof_py.rbase import lang
+from bayesgof_py.migrate import runtime, translate
 
 seeded = settings(derandomize=True, max_examples=200, deadline=None)
 ANY_TEXT = st.text(st.characters(codec="utf-8", exclude_characters="\0"))
@@ -64,7 +63,7 @@ def test_assigning_into_a_copy_leaves_the_original():
     found = run("d <- data.frame(a = 1:2); e <- d; e$a[1] <- 9L; x <- c(1, 2); y <- x; y[2] <- 0")
     assert found["d"]["a"].tolist() == [1, 2]
     assert found["e"]["a"].tolist() == [9, 2]
-    assert lang.plain(found["x"]).tolist() == [1, 2]
+    assert runtime.plain(found["x"]).tolist() == [1, 2]
 
 
 def test_quirks_give_rs_wrong_values():
@@ -133,7 +132,7 @@ def test_a_comment_stays_a_comment(text):
 def test_odd_names_stay_names():
     name = '"); raise SystemExit #'
     found = run(f"`{name}` <- 1; x <- list(`{name}` = `{name}`)")
-    assert lang.plain(found["x"]) == {name: 1}
+    assert runtime.plain(found["x"]) == {name: 1}
 
 
 WORDS = (

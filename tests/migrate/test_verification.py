@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from bayesgof_py.migrate import known, probe, verification
-from bayesgof_py.migrate.comparison import compare
-from bayesgof_py.migrate.translation import compile_script
-from bayesgof_py.rbase import lang as r
+from bayesgof_py.migrate import runtime as r
+from bayesgof_py.migrate.check import causes, probe, verification
+from bayesgof_py.migrate.check.comparison import compare
+from bayesgof_py.migrate.emit.translation import compile_script
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -67,7 +67,7 @@ def test_the_first_difference_is_named(ours, theirs, difference):
 def test_a_fits_small_difference_is_known_only_if_its_coefficients_cause_it():
     def rows(coefficient, deviance):
         fits = [r.list(**{"LP.max.uns": c, "dev": d}) for c, d in ((0.28, 0.02), (coefficient, deviance))]
-        return known.answer_rows({"DS.prior"}, *map(probe.describe, fits), 1e-5)
+        return causes.answer_rows({"DS.prior"}, *map(probe.describe, fits), 1e-5)
 
     assert rows(0.280001, 0.0200006)
     assert not rows(0.28, 0.0200006)
@@ -78,12 +78,12 @@ def test_a_fits_small_difference_is_known_only_if_its_coefficients_cause_it():
 def test_a_grid_point_may_differ_only_where_it_has_no_density():
     def rows(theta):
         frames = [r.list(**{"theta.vals": each, "parm.pos": r.c(5, 1e-22)}) for each in (r.c(0.2, 1), theta)]
-        return known.answer_rows({"DS.micro.inf"}, *map(probe.describe, frames), 1e-5)
+        return causes.answer_rows({"DS.micro.inf"}, *map(probe.describe, frames), 1e-5)
 
     assert rows(r.c(0.2, 0.94))
     assert not rows(r.c(0.21, 0.94))
 
 
-@pytest.mark.parametrize("row", sorted(known.ROWS), ids=str)
+@pytest.mark.parametrize("row", sorted(causes.ROWS), ids=str)
 def test_each_known_difference_is_in_the_docs(row):
     assert row.words in (DOCS / row.page).read_text().replace("`", "")

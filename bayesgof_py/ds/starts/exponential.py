@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bayesgof_py.ds import marginals
-from bayesgof_py.ds.laws import Pair
-from bayesgof_py.ds.starts.search import NoMaximumError, Start, maximise, require_spread
-from bayesgof_py.ds.studies import Studies
+from bayesgof_py.studies import marginals
+from bayesgof_py.studies.conjugates import Pair
+from bayesgof_py.studies.rows import Studies
+from bayesgof_py.studies.search import NoMaximumError, Start, maximise, require_spread
 
 
 def _search(studies: Studies) -> tuple[Start, float]:

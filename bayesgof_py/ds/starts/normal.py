@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesgof_py.ds.laws import Pair
-from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.studies.conjugates import Pair
+from bayesgof_py.studies.rows import Studies
 
 _R_REML_TOLERANCE = 1e-5
 _MAX_REML_STEPS = 2000

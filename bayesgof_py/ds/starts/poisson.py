@@ -3,12 +3,12 @@
 import numpy as np
 from scipy import special
 
-from bayesgof_py.ds import marginals
-from bayesgof_py.ds.laws import Pair, Values
-from bayesgof_py.ds.starts.search import NoMaximumError, Start, maximise
-from bayesgof_py.ds.studies import Studies
 from bayesgof_py.rbase import optim
 from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.studies import marginals
+from bayesgof_py.studies.conjugates import Pair, Values
+from bayesgof_py.studies.rows import Studies
+from bayesgof_py.studies.search import NoMaximumError, Start, maximise
 
 _LOG_SMALLEST_FLOAT = -745.0
 

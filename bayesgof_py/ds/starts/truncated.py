@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from bayesgof_py.ds import marginals
-from bayesgof_py.ds.laws import Values
-from bayesgof_py.ds.starts.search import NoMaximumError, Start, require_spread
-from bayesgof_py.ds.studies import Studies
+from bayesgof_py.studies import marginals
+from bayesgof_py.studies.conjugates import Values
+from bayesgof_py.studies.rows import Studies
+from bayesgof_py.studies.search import NoMaximumError, Start, require_spread
 
 _LOG_SHAPES = np.linspace(np.log(1e-6), np.log(1e6), 13)
 _VANISHING_SHAPE = 1e-14

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.io import datasets, rfile
+from bayesgof_py.io import datasets
 from bayesgof_py.io.files import FilePath, as_path, read_bytes
-from bayesgof_py.io.from_r import python_value
+from bayesgof_py.io.rds import rfile
+from bayesgof_py.io.rds.from_r import python_value
 from bayesgof_py.io.tables import delimited, workbook
 from bayesgof_py.io.tables.grid import SAMPLE_ROWS, Origin, cell_text, name_key
 from bayesgof_py.io.tables.layout import ROW_NAMES, check_for_totals, split_table, unique_names

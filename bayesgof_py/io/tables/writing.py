@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgof_py.io.files import FilePath, as_path, replacing
-from bayesgof_py.io.storage import saveRDS
+from bayesgof_py.io.rds.storage import saveRDS
 from bayesgof_py.io.tables.numbers import is_number
 from bayesgof_py.io.tables.reading import as_frame
 

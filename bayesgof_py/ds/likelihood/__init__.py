@@ -1,0 +1,5 @@
+"""The likelihood estimator of a DS prior."""
+
+from bayesgof_py import moved
+
+__getattr__ = moved.forward(__name__)

@@ -1,0 +1,143 @@
+"""Dynamic clustering of interval data (Duan 2021, section 2.3.3)."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bayesgof_py.ebayes.estimate_plots import CROWDED, LEGEND_ENTRIES
+from bayesgof_py.ebayes.intervals.partition import Clusterer
+from bayesgof_py.ebayes.intervals.statistics import DISTANCES, Intervals, distance_name, read_intervals
+from bayesgof_py.ebayes.labelled import Labels, TabularResult
+from bayesgof_py.rbase.checks import FloatArray, as_count, match_arg
+from bayesgof_py.rbase.conditions import ConvergenceWarning, warn
+from bayesgof_py.rbase.plotting import axes_for
+from bayesgof_py.rbase.random import resolve_rng
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class IntervalClusters(TabularResult):
+    """A partition of intervals into k clusters, none empty.
+
+    Attributes
+    ----------
+    labels : shape (n,). Clusters are numbered from 0 in order of first appearance. A Series if the input had an index.
+    prototypes : DataFrame with one row for each cluster; `prototypes["lower"]` and `prototypes["upper"]`.
+    criterion : float. The sum over rows and variables of the Hausdorff, squared L2 or squared Wasserstein distance to
+        the prototype.
+    medoids : the row (from 0) of each prototype, or None for mean prototypes.
+    distance : str
+    iterations, converged : of the best start.
+    """
+
+    labels: Any
+    prototypes: pd.DataFrame
+    criterion: float
+    medoids: np.ndarray | None
+    distance: str
+    iterations: int
+    converged: bool
+    _costs: FloatArray = field(repr=False)
+    _data: Intervals = field(repr=False)
+
+    def table(self) -> pd.DataFrame:
+        """One row for each cluster: its size, its part of the criterion, and its prototype."""
+        labels = np.asarray(self.labels)
+        blocks = {"size": np.bincount(labels), "criterion": np.bincount(labels, self._costs)}
+        bounds = {bound: self.prototypes[bound] for bound in ("lower", "upper")}
+        return Labels(self.prototypes.index, self._data.labels.columns).frame(blocks | bounds)
+
+    def _heading(self) -> str:
+        return f"Dynamic clustering of {len(self.labels):,} intervals, {self.distance} criterion {self.criterion:.6g}"
+
+    def plot(self, *, variable: Any = None, ax: "Axes | None" = None) -> "Axes":
+        """Draw each interval at (lower, upper), coloured by cluster. For boxes, `variable` names the column."""
+        data, column, labels = self._data, self._data.column(variable), np.asarray(self.labels)
+        ax = axes_for(ax)
+        k, crowded = len(self.prototypes), labels.size > CROWDED
+        for cluster in range(k):
+            rows = labels == cluster
+            name = f"cluster {cluster}" if k <= LEGEND_ENTRIES else None
+            style: dict[str, Any] = {"markersize": 2 if crowded else 6, "alpha": 0.7, "rasterized": crowded}
+            ax.plot(data.lower[rows, column], data.upper[rows, column], "o", label=name, **style)
+        ends = (self.prototypes[bound].to_numpy().reshape(k, -1)[:, column] for bound in ("lower", "upper"))
+        ax.plot(*ends, "kx", markersize=9, label="prototypes")
+        suffix = "" if data.flat else f" of {data.axis_label(column)}"
+        ax.set(xlabel=f"lower bound{suffix}", ylabel=f"upper bound{suffix}")
+        ax.legend(loc="upper left" if crowded else "best")
+        return ax
+
+
+def dynamic_clustering(
+    lower: Any,
+    upper: Any,
+    k: int,
+    distance: str = "hausdorff",
+    *,
+    prototype: str = "mean",
+    starts: int = 10,
+    max_iter: int = 1000,
+    rng: Any = None,
+) -> IntervalClusters:
+    """Partition intervals or boxes into k clusters, each around a prototype.
+
+    Parameters
+    ----------
+    lower, upper : array_like, shape (n,) or (n, p)
+        Put variables with different units through `standardize_intervals` first.
+    k : int
+        From 1 to n.
+    distance : {"hausdorff", "l2", "wasserstein"}
+        See `interval_distance`. The criterion sums Hausdorff distances as they are, and the other two squared.
+    prototype : {"mean", "medoid"}
+        The interval that minimises its cluster's criterion: any interval, or one of the members. For "mean" that is
+        the mean bounds, or under the Hausdorff distance the median centre and median half-width.
+    starts : int
+        The number of random starts, of which the best is kept.
+    max_iter : int
+        The most iterations in one start.
+    rng : int or numpy.random.Generator, optional
+        By default the stream that `set_seed` controls.
+
+    Returns
+    -------
+    IntervalClusters
+    """
+    data, distance = read_intervals(lower, upper), distance_name(distance)
+    count, variables = data.lower.shape
+    k = as_count(k, "k", minimum=1, maximum=count)
+    use_medoids = match_arg(prototype, ["mean", "medoid"], "prototype") == "medoid"
+    starts, max_iter = as_count(starts, "starts", minimum=1), as_count(max_iter, "max_iter", minimum=1)
+
+    metric = DISTANCES[distance]
+    weights = np.repeat([metric.centre_weight, metric.radius_weight], variables)
+    coordinates = np.hstack([data.centres, data.radii])
+    origin = np.median(coordinates, axis=0)
+    points = np.asfortranarray((coordinates - origin) * weights)
+    best = Clusterer(points, k, metric.power, use_medoids).best_of(starts, max_iter, resolve_rng(rng))
+    if not best.converged:
+        warn(f"Intervals were still changing cluster after max_iter={max_iter}; allow more.", ConvergenceWarning)
+
+    labels, order = pd.factorize(best.labels)
+    medoids = None if best.medoids is None else best.medoids[order]
+    if medoids is None:
+        centres, radii = np.hsplit(best.prototypes[order] / weights + origin, 2)
+        low, high = centres - np.maximum(radii, 0), centres + np.maximum(radii, 0)
+    else:
+        low, high = data.lower[medoids], data.upper[medoids]
+    bounds = {"lower": data.shaped(low), "upper": data.shaped(high)}
+    return IntervalClusters(
+        labels=Labels(data.labels.index).attach(labels),
+        prototypes=Labels(pd.RangeIndex(k, name="cluster"), data.labels.columns).frame(bounds),
+        criterion=float(best.costs.sum()),
+        medoids=medoids,
+        distance=distance,
+        iterations=best.iterations,
+        converged=best.converged,
+        _costs=best.costs,
+        _data=data,
+    )

@@ -1,0 +1,5 @@
+"""Linear empirical Bayes."""
+
+from bayesgof_py import moved
+
+__getattr__ = moved.forward(__name__)

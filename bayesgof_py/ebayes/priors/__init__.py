@@ -1,0 +1,1 @@
+"""Estimated priors other than DS, and Robbins's formula, which needs none."""

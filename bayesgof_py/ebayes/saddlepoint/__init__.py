@@ -1,0 +1,5 @@
+"""Saddlepoint densities and their carriers."""
+
+from bayesgof_py import moved
+
+__getattr__ = moved.forward(__name__)

@@ -1,0 +1,1 @@
+"""Tweedie's formula, and the scores that it works from."""

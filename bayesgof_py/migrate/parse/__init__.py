@@ -1,0 +1,1 @@
+"""R's source text as a tree."""

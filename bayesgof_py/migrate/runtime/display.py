@@ -1,0 +1,218 @@
+"""`print` and `cat`: values laid out as R lays them out."""
+
+import os
+import sys
+import unicodedata
+from collections.abc import Sequence
+from contextvars import ContextVar
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesgof_py.migrate.runtime.arithmetic import round_
+from bayesgof_py.migrate.runtime.columns import columns_of, row_labels
+from bayesgof_py.migrate.runtime.frames import make_name
+from bayesgof_py.migrate.runtime.values import Vector, as_vector, build, floats, not_a_number, number, strings, text_of
+from bayesgof_py.rbase.printing import LINE_WIDTH, format_numbers, layout_vector
+from bayesgof_py.rbase.result import RList
+
+__all__ = ["cat", "invisible", "message", "options", "show", "writeLines"]
+
+DIGITS: ContextVar[int] = ContextVar("digits", default=7)
+_HIDDEN: ContextVar[Any] = ContextVar("hidden", default=None)
+_ESCAPES = str.maketrans({"\\": "\\\\", "\n": "\\n", "\t": "\\t", "\r": "\\r"})
+
+
+def options(*, digits: Any = None, stringsAsFactors: Any = False, warn: Any = 0) -> None:
+    """Of R's options only `digits` has an effect. Python's own filters govern warnings."""
+    if stringsAsFactors or number(warn) >= 2:
+        raise NotImplementedError("options: stringsAsFactors = TRUE and warn = 2 are not supported.")
+    if digits is not None:
+        DIGITS.set(int(number(digits)))
+
+
+def width(text: str) -> int:
+    """The columns that text takes on a terminal."""
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def pad(text: str, size: int, left: bool = False) -> str:
+    gap = " " * (size - width(text))
+    return text + gap if left else gap + text
+
+
+def cells_of(vector: Vector, digits: int, quote: bool = False) -> list[str]:
+    """Each element as text, numbers formatted alike, and none padded."""
+    if vector.kind == "double":
+        texts = format_numbers(vector.values, digits)
+        return ["NaN" if nan else text.strip() for text, nan in zip(texts, not_a_number(vector), strict=True)]
+    if vector.kind == "list":
+        return [_brief(as_vector(item), digits, quote) if item is not None else "NULL" for item in vector]
+    if vector.kind != "character" and vector.levels is None:
+        return [text or "NA" for text in strings(vector)]
+    escaped = [text and text.translate(_ESCAPES) for text in strings(vector)]
+    if quote:
+        return ["NA" if text is None else '"' + text.replace('"', '\\"') + '"' for text in escaped]
+    return ["<NA>" if text is None else text for text in escaped]
+
+
+def _brief(item: Vector, digits: int, quote: bool) -> str:
+    return (
+        cells_of(item, digits, quote)[0] if len(item) == 1 else f"{item.kind.replace('double', 'numeric')},{len(item)}"
+    )
+
+
+def _labels(names: Sequence[str | None]) -> list[str]:
+    return ["<NA>" if name is None else name for name in names]
+
+
+def _line_up(cells: list[str], names: Sequence[str | None] | None, left: bool = False) -> str:
+    if names is not None:
+        return layout_vector(cells, _labels(names))
+    size = max(map(width, cells))
+    return layout_vector([pad(cell, size, left) for cell in cells])
+
+
+def _grid(margin: list[str], columns: list[list[str]], left: bool = False, above: str | None = None) -> str:
+    """Columns beside their row labels, in as many blocks as the line's width needs. The first row is the header."""
+    size = max(map(width, margin))
+    margin = [pad(text, size, left=True) for text in margin]
+    blocks = [margin]
+    for column in columns:
+        wide = max(map(width, column))
+        if blocks[-1] is not margin and width(blocks[-1][0]) + 1 + wide > LINE_WIDTH:
+            blocks.append(margin)
+        blocks[-1] = [f"{line} {pad(cell, wide, left)}" for line, cell in zip(blocks[-1], column, strict=True)]
+    heading = [] if above is None else [" " * size + above]
+    return "\n".join(line for block in blocks for line in heading + block)
+
+
+def _layout_matrix(matrix: Vector, digits: int, quote: bool) -> str:
+    rows, columns = matrix.dim or (0, 0)
+    if not rows and not columns:
+        return "<0 x 0 matrix>"
+    row_names, column_names = matrix.dimnames or (None, None)
+    margin = _labels(row_names or [f"[{row + 1},]".rjust(len(f"[{rows},]")) for row in range(rows)])
+    header = _labels(column_names or [f"[,{column + 1}]" for column in range(columns)])
+    if matrix.r_class == "table" and matrix.kind == "character":
+        parts = [[text or "" for text in part] for part in matrix.values.reshape(columns, rows)]
+    elif matrix.r_class == "table":  # a table's columns are formatted together
+        parts = np.array(cells_of(matrix, digits), dtype=object).reshape(columns, rows).tolist()
+    else:
+        parts = [cells_of(Vector(part, matrix.kind), digits, quote) for part in matrix.values.reshape(columns, rows)]
+    body = [[name, *cells] for name, cells in zip(header, parts, strict=True)]
+    if matrix.headings is None:
+        return _grid(["", *margin], body, left=matrix.values.dtype == object)
+    return _grid([matrix.headings[0], *(f"  {name}" for name in margin)], body, above=matrix.headings[1])
+
+
+def _layout_frame(frame: pd.DataFrame, digits: int, row_names: bool) -> str:
+    if not frame.shape[1]:
+        return f"data frame with 0 columns and {len(frame)} rows"
+    if not len(frame):
+        return layout(build(frame.columns, "character"), quote=False) + "\n<0 rows> (or 0-length row.names)"
+    body = [
+        [str(name), *cells_of(column, digits)] for name, column in zip(frame.columns, columns_of(frame), strict=True)
+    ]
+    return _grid(["", *(row_labels(frame) if row_names else [""] * len(frame))], body)
+
+
+def _layout_list(items: Vector, digits: int, quote: bool, path: str) -> str:
+    parts = []
+    for place, (name, item) in enumerate(zip(items.names or [""] * len(items), items, strict=True), 1):
+        tag = path + (f"[[{place}]]" if name == "" else "$<NA>" if name is None else f"${_backticked(name)}")
+        parts.append(f"{tag}\n{layout(item, digits, quote, path=tag)}\n")
+    return "\n".join(parts) or "list()"
+
+
+def _backticked(name: str) -> str:
+    return name if make_name(name) == name else f"`{name}`"
+
+
+def summary_cells(summary: Vector, digits: int) -> list[str]:
+    """The entries of a `summary`, to three digits fewer than usual."""
+    if summary.kind != "double":
+        return cells_of(summary, digits)
+    values = summary.values[:6]
+    largest = abs(values[np.isfinite(values)]).max(initial=0)
+    tidy = floats(round_(values, max(0, digits - np.log10(largest)) if largest else digits))
+    return cells_of(build(tidy), max(3, digits - 3)) + [f"{count:.0f}" for count in summary.values[6:]]
+
+
+def layout(x: Any, digits: int | None = None, quote: bool = True, row_names: bool = True, path: str = "") -> str:
+    """The text that R's `print` writes, less the last line break."""
+    digits = digits or DIGITS.get()
+    if x is None or isinstance(x, RList) or callable(x):
+        return "NULL" if x is None else str(x)
+    if isinstance(x, pd.DataFrame):
+        return _layout_frame(x, digits, row_names)
+    vector = as_vector(x)
+    if vector.r_class == "density":
+        raise NotImplementedError("a density cannot be printed; print its x, y or bw.")
+    if vector.dim is not None:
+        return _layout_matrix(vector, digits, quote)
+    if vector.kind == "list":
+        return _layout_list(vector, digits, quote, path)
+    if vector.levels is not None:
+        shown = _line_up(cells_of(vector, digits), vector.names, left=True) if len(vector) else "factor(0)"
+        return f"{shown}\nLevels: {' '.join(vector.levels)}"
+    if not len(vector):
+        kind = "named " * (vector.names is not None) + vector.kind.replace("double", "numeric")
+        return "< table of extent 0 >" if vector.r_class else f"{kind}(0)"
+    if vector.r_class == "summaryDefault":
+        return _line_up(summary_cells(vector, digits), vector.names)
+    text = _line_up(cells_of(vector, digits, quote), vector.names, left=vector.kind == "character")
+    return text if vector.headings is None else f"{vector.headings[0]}\n{text}"
+
+
+def print_(x: Any, digits: Any = None, quote: Any = True, *, row_names: Any = True) -> Any:
+    print(layout(x, None if digits is None else int(number(digits)), bool(quote), bool(row_names)))
+    return invisible(x)
+
+
+def invisible(x: Any = None) -> Any:
+    """Mark a value so that `show` does not print it."""
+    _HIDDEN.set(x)
+    return x
+
+
+def show(x: Any) -> None:
+    """Print a function's result as R's top level would: not if it is None or marked invisible."""
+    if x is not None and x is not _HIDDEN.get():
+        print_(x)
+    _HIDDEN.set(None)
+
+
+def _cat_cells(value: Any) -> list[str]:
+    vector = as_vector(value)
+    if vector.kind == "list":
+        if any(len(as_vector(item)) != 1 or as_vector(item).kind == "list" for item in vector):
+            raise ValueError("cat cannot handle a list whose items are not single values.")
+        return [cell for item in vector for cell in _cat_cells(item)]
+    return ["NA" if text is None else text for text in strings(vector.but(levels=None), DIGITS.get())]
+
+
+def write_text(text: str, file: Any, append: Any = False) -> None:
+    """Write to a file, or to standard output if its name is empty."""
+    if path := os.path.expanduser(text_of(file)):
+        with open(path, "a" if append else "w", encoding="utf-8") as target:
+            target.write(text)
+    else:
+        print(text, end="")
+
+
+def cat(*values: Any, file: Any = "", sep: Any = " ", append: Any = False) -> None:
+    # An empty vector still gets its separator, and so does a NULL in first place.
+    given = [value for place, value in enumerate(values) if value is not None or not place]
+    cells, separators = [cell for value in given for cell in _cat_cells(value) or [""]], strings(sep)
+    joined = "".join(separators[(place - 1) % len(separators)] * (place > 0) + cell for place, cell in enumerate(cells))
+    write_text(joined + "\n" * any("\n" in separator for separator in separators), file, append)
+
+
+def message(*parts: Any) -> None:
+    print("".join("NA" if text is None else text for part in parts for text in strings(part)), file=sys.stderr)
+
+
+def writeLines(text: Any, con: Any = "", sep: Any = "\n") -> None:
+    write_text("".join(line + text_of(sep) for line in _cat_cells(text)), con)
