@@ -6,10 +6,9 @@ Translated scripts import these paths, and users' pickles name them.
 import importlib
 import sys
 from collections.abc import Callable, Sequence
-from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 _PACKAGE = "bayesgof_py."
 
@@ -143,15 +142,18 @@ def forward(released: str) -> Callable[[str], Any]:
     return look_up
 
 
-class _ReleasedPaths(MetaPathFinder, Loader):
-    """Imports each released path that no longer has a file."""
+class _ReleasedPaths:
+    """The finder and loader of each released path that no longer has a file."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         if not name.startswith(_PACKAGE) or name.removeprefix(_PACKAGE) not in MODULES:
             return None
         found = PathFinder.find_spec(name, path)
         # A folder that holds only an older install's caches is found as a package with no origin.
-        return None if found and found.origin else ModuleSpec(name, self, is_package=True)
+        return None if found and found.origin else ModuleSpec(name, cast(Any, self), is_package=True)
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
 
     def exec_module(self, module: ModuleType) -> None:
         home = importlib.import_module(_PACKAGE + MODULES[module.__name__.removeprefix(_PACKAGE)])
