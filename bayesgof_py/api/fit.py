@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from bayesgof_py.api import inputs, plots
 from bayesgof_py.api.distribution import DSDistribution
+from bayesgof_py.api.parts import FitParts
 from bayesgof_py.api.plots import Labels
 from bayesgof_py.api.results import frame
 from bayesgof_py.ds.basis import UFunction
@@ -77,9 +78,9 @@ class DSPrior(RList):
     def __str__(self) -> str:
         return format_list({"g.par": self.g_par, "LP.coef": self.LP_par})
 
-    def _html_body(self) -> str:
+    def html_body(self) -> str:
         doubt = "" if self.converged else "<p><b>Not converged:</b> some coefficients are unreliable.</p>"
-        return super()._html_body() + doubt
+        return super().html_body() + doubt
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
@@ -108,6 +109,12 @@ class DSPrior(RList):
     @functools.cached_property
     def _grid_posterior(self) -> GridPosterior:
         return GridPosterior(self._model, self._table)
+
+    @functools.cached_property
+    def _parts(self) -> FitParts:
+        return FitParts(
+            self._family, self._model, self._studies, self._table, self.estimator, self.exposure is not None
+        )
 
     @property
     def _follows_r(self) -> bool:
@@ -170,6 +177,11 @@ class DSPrior(RList):
             return plots.deviance(self.dev_df, self.sm_crit or "BIC", ax, labels)
         statistic = checks.match_arg(statistic, ("mean", "median", "mode"), "statistic")
         return plots.shrinkage(self._family, self._model, self._studies, self._table, statistic, ax, labels)
+
+
+def parts_of(fit: DSPrior) -> FitParts:
+    """The fit's family, prior, studies and table."""
+    return fit._parts
 
 
 def as_fit(value: Any, name: str = "DS_GF_obj", family: Family | None = None) -> DSPrior:

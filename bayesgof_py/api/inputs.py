@@ -21,14 +21,7 @@ MAX_DRAWS = 100_000_000
 # Squares, and their reciprocals, must stay within floating point.
 _LARGEST, _SMALLEST = 1e75, 1e-75
 
-REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "<required>"})()
-
-
-def require_given(function: str, **arguments: Any) -> None:
-    """Raise as Python would for a required argument, where R's order puts it after an optional one."""
-    for name, value in arguments.items():
-        if value is REQUIRED:
-            raise TypeError(f"{function}() missing required argument: {name!r}")
+REQUIRED, require_given = checks.REQUIRED, checks.require_given
 
 
 def warn_unused(family: Family, **arguments: Any) -> None:

@@ -7,17 +7,31 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-FloatArray = NDArray[np.float64]
+from bayesgof_py.rbase.labels import is_default
+from bayesgof_py.rbase.types import BoolArray
+from bayesgof_py.rbase.types import FloatArray as FloatArray
+
+REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "<required>"})()
 
 
-def require_rows(valid: NDArray[np.bool_], name: str, problem: Callable[[int], str], remedy: str) -> None:
-    """Refuse the first row where `valid` is false; `problem(row)` says what that row holds."""
+def require_given(function: str, **arguments: Any) -> None:
+    """Raise as Python would for a required argument, where R's order puts it after an optional one."""
+    for name, value in arguments.items():
+        if value is REQUIRED:
+            raise TypeError(f"{function}() missing required argument: {name!r}")
+
+
+def require_rows(
+    valid: BoolArray, name: str, problem: Callable[[int], str], remedy: str, index: pd.Index | None = None
+) -> None:
+    """Refuse the first row where `valid` is false; `problem(row)` says what that row holds, and `index` names it."""
     if valid.all():
         return
     bad = np.flatnonzero(~valid)
     where = f"row {bad[0]} (from 0) " if valid.size > 1 else ""
+    if where and index is not None and not is_default(index):
+        where = f"{where.rstrip()}, labelled {index[bad[:1]].tolist()[0]!r}, "
     others = f" ({bad.size - 1} more like it)" if bad.size > 1 else ""
     raise ValueError(f"{name}: {where}{problem(int(bad[0]))}{others}; {remedy}.")
 
@@ -35,6 +49,10 @@ def _cell_as_float(cell: Any, row: int, name: str) -> float:
 
 def as_array(value: Any, name: str) -> FloatArray:
     """A float copy of a number, list, array, Series or DataFrame (pandas or polars). Missing values become NaN."""
+    # The usual arguments first: the checks must not cost more than a quick fit.
+    plain = value.values if type(value) is pd.Series else value
+    if type(plain) is np.ndarray and plain.dtype.kind in "biuf":
+        return plain.astype(float)
     if value is None:
         raise ValueError(f"{name}: got None; pass numbers.")
     if isinstance(value, np.ma.MaskedArray):
@@ -55,6 +73,8 @@ def as_array(value: Any, name: str) -> FloatArray:
 
 def require_finite(array: FloatArray, name: str) -> None:
     """Refuse missing and infinite values in a vector or in the rows of a matrix."""
+    if np.isfinite(array).all():
+        return
     rows = np.atleast_1d(np.isfinite(array).all(axis=tuple(range(1, array.ndim))))
     require_rows(
         rows,
@@ -66,10 +86,11 @@ def require_finite(array: FloatArray, name: str) -> None:
 
 def as_vector(value: Any, name: str, *, finite: bool = True, min_size: int = 1) -> FloatArray:
     """A 1-D float copy. A single row or column counts as a vector."""
-    array = as_array(value, name)
-    if sum(length != 1 for length in array.shape) > 1:
-        raise ValueError(f"{name}: has shape {array.shape}; pass a single column.")
-    vector = array.reshape(-1)
+    vector = as_array(value, name)
+    if vector.ndim != 1:
+        if sum(length != 1 for length in vector.shape) > 1:
+            raise ValueError(f"{name}: has shape {vector.shape}; pass a single column.")
+        vector = vector.reshape(-1)
     if vector.size < min_size:
         raise ValueError(f"{name}: has {vector.size} values; pass at least {min_size}.")
     if finite:
@@ -113,6 +134,8 @@ def as_count(value: Any, name: str, *, minimum: int = 0, maximum: int | None = N
 
 def as_flag(value: Any, name: str) -> bool:
     """True or False (or 1 or 0). Text such as "FALSE" is refused, since Python would read it as true."""
+    if isinstance(value, bool):
+        return value
     if not isinstance(value, np.bool_ | numbers.Real) or value not in (0, 1):
         raise ValueError(f"{name}: is {value!r}; pass True or False.")
     return bool(value)
@@ -136,12 +159,16 @@ def require_same_length(**vectors: Any) -> None:
         raise ValueError(f"{' and '.join(vectors)}: unequal lengths ({lengths}); give one value for each row.")
 
 
-def match_arg(value: Any, choices: Sequence[str], name: str) -> str:
+def match_arg(value: Any, choices: Sequence[str], name: str, *, any_case: bool = False) -> str:
     """R's `match.arg`: the choice that `value` equals or uniquely begins. None gives the first."""
     if value is None or (isinstance(value, list | tuple) and list(value) == list(choices)):
         return choices[0]
     if isinstance(value, str) and value:
-        matches = [value] if value in choices else [choice for choice in choices if choice.startswith(value)]
+        if value in choices:
+            return value
+        fold = str.casefold if any_case else str
+        matches = [choice for choice in choices if fold(choice) == fold(value)]
+        matches = matches or [choice for choice in choices if fold(choice).startswith(fold(value))]
         if len(matches) == 1:
             return matches[0]
     raise ValueError(f"{name}: is {value!r}; choose one of {', '.join(map(repr, choices))}.")

@@ -3,21 +3,38 @@
 import dataclasses
 import html
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.printing import format_matrix, format_vector
 
+# From pandas 3 on a shallow copy is copied when it is written to, so handing one out costs nothing.
+_DEEP = int(pd.__version__.partition(".")[0]) < 3
+_TABLES = (pd.DataFrame, pd.Series)
+
 
 class Frozen:
-    """Base of frozen dataclasses whose arrays are read-only too."""
+    """Base of frozen dataclasses that are settled once made: arrays are read-only, and tables are handed out as copies.
+
+    `dataclasses.replace` makes an edited result.
+    """
 
     def __post_init__(self) -> None:
-        for value in vars(self).values():
+        state = vars(self)
+        for name, value in state.items():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
+            elif isinstance(value, _TABLES):
+                state[name] = value.copy(deep=_DEEP)
+
+    if not TYPE_CHECKING:  # or every misspelt attribute would pass
+
+        def __getattribute__(self, name):
+            value = object.__getattribute__(self, name)
+            return value.copy(deep=_DEEP) if isinstance(value, _TABLES) else value
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -62,9 +79,10 @@ class RList(Frozen):
 
     def _repr_html_(self) -> str:
         fields = ", ".join(f"<code>{html.escape(name.replace('.', '_'))}</code>" for name in self)
-        return f"<div>{self._html_body()}<small>{type(self).__name__} with {fields}</small></div>"
+        return f"<div>{self.html_body()}<small>{type(self).__name__} with {fields}</small></div>"
 
-    def _html_body(self) -> str:
+    def html_body(self) -> str:
+        """What a notebook shows above the list of fields. A subclass may add to it."""
         return f"<pre>{html.escape(str(self))}</pre>"
 
 

@@ -57,7 +57,7 @@ POISSON = Family(
     conjugates.GAMMA,
     update=lambda shape, scale, y, exposure: (shape + y, scale / (1 + exposure * scale)),
     log_marginal=marginals.gamma_poisson,
-    raw_estimate=lambda y, exposure: y / exposure,
+    raw_estimate=lambda y, exposure: y / np.where(exposure > 0, exposure, np.nan),
     simulate=lambda theta, exposure, rng: random.rpois(len(theta), theta * exposure, rng=rng),
 )
 EXPONENTIAL = Family(

@@ -9,7 +9,7 @@ from bayesgof_py.studies.conjugates import NORMAL, Values
 _LARGE = 1e3  # from here a difference of two log-gammas loses digits that the optimisers need
 
 
-def _log_rising(a: Values, count: Values) -> FloatArray:
+def log_rising(a: Values, count: Values) -> FloatArray:
     """log Gamma(a + count) - log Gamma(a), by Stirling's series where a is large."""
     total = a + count
     direct = special.gammaln(total) - special.gammaln(a)
@@ -31,8 +31,8 @@ def beta_binomial_kernel(a: Values, b: Values, y: Values, n: Values) -> FloatArr
         a, b, y, failures = b, a, failures, y
     # Two groupings of the same six log-gammas. Each cancels less where it is used.
     if min(most_a, most_b) < most_n:
-        return _log_rising(a, y) + _log_rising(b, a) - _log_rising(b + failures, a + y)
-    return _log_rising(a, y) + _log_rising(b, failures) - _log_rising(a + b, n)
+        return log_rising(a, y) + log_rising(b, a) - log_rising(b + failures, a + y)
+    return log_rising(a, y) + log_rising(b, failures) - log_rising(a + b, n)
 
 
 def beta_binomial(a: Values, b: Values, y: Values, n: Values) -> FloatArray:
@@ -45,8 +45,9 @@ def normal_normal(mean: Values, variance: Values, y: Values, se: Values) -> Floa
 
 def gamma_poisson(shape: Values, scale: Values, y: Values, exposure: Values) -> FloatArray:
     odds = scale * exposure
-    ways = _log_rising(shape, y) - special.gammaln(y + 1)
-    return ways - shape * np.log1p(odds) - y * np.log1p(1 / odds)
+    ways = log_rising(shape, y) - special.gammaln(y + 1)
+    # No exposure means no count, so any finite value may multiply it.
+    return ways - shape * np.log1p(odds) - y * np.log1p(1 / np.maximum(odds, 1e-300))
 
 
 def gamma_exponential(shape: Values, scale: Values, y: Values, size: Values) -> FloatArray:
