@@ -51,13 +51,19 @@ def machine():
     return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
 
 
-def write_table(page, name, header, rows, command):
+def find_page(name):
+    (page,) = DOCS.rglob(name)
+    return page
+
+
+def write_table(page, name, header, rows, command=None):
     """Print a table, and put it between `<!-- name -->` and `<!-- /name -->` in a page under docs/."""
     lines = ["| " + " | ".join(map(str, row)) + " |" for row in (header, ["---"] * len(header), *rows)]
-    table = "\n".join([*lines, "", f"From `{command}`."])
+    table = "\n".join([*lines, "", f"From `{command}`."] if command else [*lines, ""])
     print(table, f"Measured on {machine()}.", sep="\n", end="\n\n", flush=True)
-    before, opening, rest = (DOCS / page).read_text().partition(f"<!-- {name} -->\n")
+    path = find_page(page)
+    before, opening, rest = path.read_text().partition(f"<!-- {name} -->\n")
     _, closing, after = rest.partition(f"<!-- /{name} -->")
     if not closing:
-        raise SystemExit(f"docs/{page} has no <!-- {name} --> section.")
-    (DOCS / page).write_text(f"{before}{opening}{table}\n{closing}{after}")
+        raise SystemExit(f"{path} has no <!-- {name} --> section.")
+    path.write_text(f"{before}{opening}{table}\n{closing}{after}")

@@ -11,13 +11,14 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import bayesgof_py as bg
+from bayesgof_py.rbase.plotting import styled
 from benchmarks import harness
 from benchmarks.paper import figures, simulations, tables
 
 COMMAND, PAGE = "python -m benchmarks.paper", "paper.md"
 REPLICATES = {"bootstrap": 500, "pharma": 250, "compound_decision": 500}
 QUICK_REPLICATES = 3
-PANEL_INCHES = (4.4, 3.7)
+PANEL_INCHES = (3.9, 3.4)
 
 
 def items(options):
@@ -66,7 +67,7 @@ def save_table(name, make, out, page):
     table = pd.DataFrame(rows, columns=header)
     table.to_csv(out / f"{name}.csv", index=False)
     if f"<!-- {name} -->" in page:
-        harness.write_table(PAGE, name, header, rows, COMMAND)
+        harness.write_table(PAGE, name, header, rows)
     else:
         print(table.to_string(index=False), end="\n\n")
     return not any(tables.UNEXPLAINED in row for row in rows)
@@ -77,10 +78,10 @@ def save_figure(name, layout, out, page):
     size = columns * PANEL_INCHES[0], rows * PANEL_INCHES[1]
     figure, axes = plt.subplots(rows, columns, figsize=size, layout="constrained")
     try:
-        draw(list(axes.flat))
+        draw([styled(ax) for ax in axes.flat])
         for letter, ax in zip("abcdef", axes.flat, strict=False):
             ax.set_title(f"({letter}) {ax.get_title()}")
-        figure.savefig(out / f"{name}.png", dpi=85)
+        figure.savefig(out / f"{name}.png", dpi=110)
     finally:
         plt.close(figure)
     if f"figures/paper-{name}.png" in page:
@@ -99,7 +100,7 @@ def main(arguments=None):
     if unknown := set(options.only) - set(names):
         parser.error(f"no such name: {', '.join(sorted(unknown))}; choose from {', '.join(names)}")
     options.out.mkdir(parents=True, exist_ok=True)
-    page = "" if options.quick else (harness.DOCS / PAGE).read_text()
+    page = "" if options.quick else harness.find_page(PAGE).read_text()
     plt.switch_backend("Agg")
     problems = []
     for name in options.only or names:

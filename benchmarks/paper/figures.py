@@ -5,19 +5,19 @@ from scipy import stats
 
 import bayesgof_py as bg
 from bayesgof_py import ebayes
-from bayesgof_py.api.plots import CONJUGATE_BLUE, DS_RED
+from bayesgof_py.rbase.plotting import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from benchmarks.paper import cases, simulations
 from benchmarks.paper.cases import fit, macro
 
 STYLES = {
-    "Gamma": {"color": CONJUGATE_BLUE, "linestyle": "--"},
-    "Robbins": {"color": "0.5", "linestyle": ":", "marker": "."},
-    "Sample rate": {"color": "forestgreen"},
-    "Deconvolution": {"color": "teal"},
-    "NPMLE": {"color": "darkorange"},
-    "DS": {"color": DS_RED, "linewidth": 2},
-    "DS, exact": {"color": DS_RED, "linestyle": "-.", "linewidth": 1},
-    'DS, "ml"': {"color": "purple", "linestyle": "-."},
+    "Gamma": {"color": BLUE, "linestyle": "--"},
+    "Robbins": {"color": "0.5", "linestyle": "none", "marker": "."},
+    "Sample rate": {"color": "0.4"},
+    "Deconvolution": {"color": GREEN, "linestyle": (0, (5, 1))},
+    "NPMLE": {"color": ORANGE, "linestyle": ":", "linewidth": 2},
+    "DS": {"color": VERMILION, "linewidth": 2},
+    "DS, exact": {"color": "black", "linewidth": 1},
+    'DS, "ml"': {"color": PURPLE, "linestyle": "-."},
 }
 
 
@@ -31,7 +31,7 @@ def _poisson_means(ax, name):
 def _with_npmle(ax, prior):
     """Masses are not densities, so they get an axis of their own."""
     masses = ax.twinx()
-    stems = masses.vlines(prior.support, 0, prior.mass, color="forestgreen", linestyle=":", linewidth=2, label="NPMLE")
+    stems = masses.vlines(prior.support, 0, prior.mass, color=GREEN, linestyle=":", linewidth=2, label="NPMLE")
     masses.set(ylim=(0, 1), ylabel="NPMLE mass")
     ax.legend(handles=[*ax.get_legend_handles_labels()[0], stems], frameon=False)
 
@@ -69,7 +69,7 @@ def macro_inference(axes, replicates):
 def arsenic(axes, replicates):
     fit("arsenic").plot("Ufunc", ax=axes[0], main="arsenic")
     table = fit("arsenic").prior_fit
-    axes[1].plot(table["theta.vals"], table["parm.prior"], "--", color=CONJUGATE_BLUE, label="Conjugate")
+    axes[1].plot(table["theta.vals"], table["parm.prior"], "--", color=BLUE, label="Conjugate")
     macro("arsenic", replicates).plot(ax=axes[1], main="arsenic")
 
 
@@ -105,14 +105,19 @@ def posteriors(axes):
 
 
 def butterflies(axes):
-    fit("CorbBfly").plot(ax=axes[0], main="CorbBfly: priors", ylim=(0, 0.3))
-    _poisson_means(axes[1], "CorbBfly")
+    fit("CorbBfly").plot(ax=axes[0], main="Priors", xlab="Expected captures of a species", ylim=(0, 0.3))
+    # On their own scale the methods' curves lie on top of each other.
+    means = cases.poisson_means("CorbBfly").drop(columns="Robbins")
+    for method, gap in means.sub(means["Gamma"], axis=0).items():
+        axes[1].plot(gap, label=method, **STYLES[method])
+    axes[1].set(xlabel="Times caught", ylabel="Posterior mean less the gamma prior's", title="Where the methods differ")
+    axes[1].legend(frameon=False, loc="lower left")
 
 
 def other_cultures(axes, replicates):
     ulcer = bg.data("ulcer")
     spline = ebayes.deconvolve(ulcer["y"], ulcer["se"], df=2, penalty=0)
-    axes[0].plot(spline.support, spline.mass / np.gradient(spline.support), ":", color="teal", label="g-model, df 2")
+    axes[0].plot(spline.support, spline.mass / np.gradient(spline.support), ":", color=GREEN, label="g-model, df 2")
     macro("ulcer", replicates).plot(ax=axes[0], main="ulcer", xlim=(-5, 2.5), ylim=(0, 0.65))
     fit("ChildIll").plot(ax=axes[1], main="ChildIll: priors")
     _with_npmle(axes[1], ebayes.npmle(bg.data("ChildIll"), family="Poisson"))
@@ -153,7 +158,7 @@ def norberg(axes, replicates):
 
 def maximum_entropy(axes):
     for ax, (name, order) in zip(axes, {"rat": 4, "galaxy": 5}.items(), strict=True):
-        for form, style in {"L2": STYLES["DS"], "MaxEnt": {"color": "forestgreen", "linestyle": "--"}}.items():
+        for form, style in {"L2": STYLES["DS"], "MaxEnt": {"color": GREEN, "linestyle": "--"}}.items():
             table = fit(name, max_m=order, LP_type=form).prior_fit
             ax.plot(table["theta.vals"], table["ds.prior"], label=form, **style)
         ax.set(xlabel=r"$\theta$", ylabel="Prior density", title=name, ylim=(0, None))
