@@ -1,11 +1,12 @@
-"""The compiled Gibbs samplers. Each fills its output arrays, drawing in R's order. Importing this loads numba."""
+"""The Gibbs samplers. Each fills its output arrays, drawing in R's order."""
 
 import math
 
-from numpy.random import BitGenerator
+import numpy as np
 
 from bayesgof_py.rbase.checks import FloatArray
-from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.foreign import Bits
+from bayesgof_py.rbase.jit import jitable, loop
 from bayesgof_py.rbase.random.kernels.continuous import gamma
 from bayesgof_py.rbase.random.kernels.standard import norm
 
@@ -13,22 +14,22 @@ Pair = tuple[float, float]  # a normal prior's (mean, variance), or a variance p
 Sample = tuple[float, float, float]  # size, mean, sum of squares
 
 
-@compiled
-def _mean_given(bits: BitGenerator, prior: Pair, size: float, total: float, variance: float) -> float:
+@jitable
+def _mean_given(bits: Bits, prior: Pair, size: float, total: float, variance: float) -> float:
     """A mean, given `size` observations of it that sum to `total`."""
     precision = 1 / prior[1] + size / variance
     return (prior[0] / prior[1] + total / variance) / precision + norm(bits) / math.sqrt(precision)
 
 
-@compiled
-def _variance_given(bits: BitGenerator, prior: Pair, size: float, squares: float) -> float:
+@jitable
+def _variance_given(bits: Bits, prior: Pair, size: float, squares: float) -> float:
     """A variance, given `size` residuals with this sum of squares."""
     return 1 / gamma(bits, (prior[0] + size) / 2, 2 / (prior[0] * prior[1] + squares))
 
 
-@compiled
+@loop(lambda bits, out, *_: 13 * len(out))
 def two_groups(
-    bits: BitGenerator,
+    bits: Bits,
     out: FloatArray,
     first: Sample,
     second: Sample,
@@ -49,9 +50,9 @@ def two_groups(
         out[scan, 1] = mu - delta + math.sqrt(variance) * norm(bits)
 
 
-@compiled
+@loop(lambda bits, out, *_: 5 * out[0].size + 10 * len(out[0]))
 def many_groups(
-    bits: BitGenerator,
+    bits: Bits,
     out: tuple[FloatArray, FloatArray, FloatArray],
     groups: FloatArray,
     residuals: FloatArray,
@@ -83,20 +84,20 @@ def many_groups(
         shared[scan, 0], shared[scan, 1], shared[scan, 2] = mu, sigma2, tau2
 
 
-@compiled
+@jitable
 def _absorb(triangle: FloatArray, row: FloatArray, first: int) -> None:
     """Add an equation, which is zero before `first`, to a triangular least-squares system by Givens rotations."""
     for j in range(first, len(triangle)):
         pivot = triangle[j, j]
         length = math.sqrt(pivot * pivot + row[j] * row[j])
         cos, sin = pivot / length, row[j] / length
-        for k in range(j, row.size):
+        for k in range(j, len(row)):
             triangle[j, k], row[k] = cos * triangle[j, k] + sin * row[k], cos * row[k] - sin * triangle[j, k]
 
 
-@compiled
+@loop(lambda bits, betas, *_: betas.size * (5 + 0.15 * betas.shape[1] ** 2))
 def regression(
-    bits: BitGenerator,
+    bits: Bits,
     betas: FloatArray,
     variances: FloatArray,
     data: FloatArray,
@@ -110,7 +111,7 @@ def regression(
     Merging them by rotations avoids X'X, which would square the design's condition number.
     """
     p, variance = betas.shape[1], noise_prior[1]
-    merged, row = prior.copy(), prior[0].copy()
+    merged, row = np.empty(prior.shape), np.empty(p + 1)
     for scan in range(len(betas)):
         weight = 1 / math.sqrt(variance)
         for j in range(p):

@@ -11,6 +11,7 @@ from bayesgof_py.rbase.checks import FloatArray, as_count, as_number, as_positiv
 from bayesgof_py.rbase.quirks import quirks_enabled
 from bayesgof_py.rbase.random import Rng, resolve_rng
 from bayesgof_py.rbase.result import RList
+from predinf import _gibbs
 from predinf._arguments import Values, require_given, require_no_overflow, simplify, summarise
 
 
@@ -82,10 +83,7 @@ def rpredNormIG2(
     delta_prior = as_number(d0, "d0"), as_positive(t20, "t20")
     noise_prior = as_positive(nu0, "nu0"), as_positive(s20, "s20")
     draws, bits = np.empty((as_count(S, "S", minimum=1), 2)), resolve_rng(rng).bit_generator
-    from predinf import _gibbs
-
-    with bits.lock:
-        _gibbs.two_groups(bits, draws, tuple(first), tuple(second), mu_prior, delta_prior, noise_prior)
+    _gibbs.two_groups(bits, draws, tuple(first), tuple(second), mu_prior, delta_prior, noise_prior)
     require_no_overflow(draws, "y1 and y2")
     return draws
 
@@ -198,9 +196,6 @@ def rpredNormIGk(
         np.empty((count, len(names))),
         np.empty((count, 3)),
     )
-    from predinf import _gibbs
-
-    with bits.lock:
-        _gibbs.many_groups(bits, out, groups, residuals, start, (mu_prior, within_prior, between_prior))
+    _gibbs.many_groups(bits, out, groups, residuals, start, (mu_prior, within_prior, between_prior))
     require_no_overflow(shared, "Y")
     return GroupDraws(simplify(predictions), simplify(thetas), shared, names)

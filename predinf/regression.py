@@ -25,6 +25,7 @@ from bayesgof_py.rbase.checks import (
 from bayesgof_py.rbase.conditions import warn
 from bayesgof_py.rbase.random import Rng, resolve_rng, rgamma, rnorm
 from bayesgof_py.rbase.result import RList
+from predinf import _gibbs
 from predinf._arguments import Values, require_given, require_no_overflow, simplify
 
 # A column is redundant when the others leave less than this share of its length. R's solve gives up sooner.
@@ -129,11 +130,8 @@ def _gibbs_draws(
     noise_prior: tuple[float, float],
     generator: np.random.Generator,
 ) -> tuple[FloatArray, FloatArray]:
-    from predinf import _gibbs
-
     reversed_betas, variances = np.empty((count, len(prior))), np.empty(count)
-    with generator.bit_generator.lock:
-        _gibbs.regression(generator.bit_generator, reversed_betas, variances, data, prior, float(n), noise_prior)
+    _gibbs.regression(generator.bit_generator, reversed_betas, variances, data, prior, float(n), noise_prior)
     require_no_overflow(variances, "X and y")
     return reversed_betas[:, ::-1].copy(), variances
 

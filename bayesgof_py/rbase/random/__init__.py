@@ -1,4 +1,4 @@
-"""R's random stream and samplers. The compiled code, in `kernels`, loads at the first draw."""
+"""R's random stream and samplers."""
 
 from bayesgof_py.rbase.random.choice import sample
 from bayesgof_py.rbase.random.samplers import rbeta, rbinom, rchisq, rexp, rgamma, rnorm, rpois, rt, runif

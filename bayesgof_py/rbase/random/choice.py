@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from bayesgof_py.rbase.checks import FloatArray, as_count, as_flag
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.random.arguments import FINITE_NON_NEGATIVE, as_parameter, as_size
+from bayesgof_py.rbase.random.kernels import indices
 from bayesgof_py.rbase.random.samplers import runif
 from bayesgof_py.rbase.random.stream import Rng, resolve_rng
 
@@ -73,37 +74,30 @@ def _weights(prob: ArrayLike, n: int, count: int, replace: bool) -> FloatArray:
 
 
 def _equally_likely(generator: np.random.Generator, n: int, count: int, replace: bool) -> NDArray[np.int64]:
-    from bayesgof_py.rbase.random.kernels import indices
-
     if not replace and n > _LARGEST_POOL and count <= n / 2:
         distinct: dict[int, None] = {}
         while len(distinct) < count:
             distinct.update(dict.fromkeys(_equally_likely(generator, n, count - len(distinct), True).tolist()))
         return np.fromiter(distinct, dtype=np.int64)
     positions = np.empty(count, dtype=np.int64)
-    with generator.bit_generator.lock:
-        if replace:
-            indices.with_replacement(generator.bit_generator, positions, n)
-        else:
-            indices.without_replacement(generator.bit_generator, positions, np.arange(n))
+    if replace:
+        indices.with_replacement(generator.bit_generator, positions, n)
+    else:
+        indices.without_replacement(generator.bit_generator, positions, np.arange(n))
     return positions
 
 
 def _weighted(generator: np.random.Generator, weights: FloatArray, count: int, replace: bool) -> NDArray[np.int64]:
-    from bayesgof_py.rbase.random.kernels import indices
-
     n, positions = weights.size, np.empty(count, dtype=np.int64)
     if replace and np.count_nonzero(n * weights > 0.1) > _MOST_WEIGHTS_WITHOUT_ALIASES:
         shares, aliases = n * weights, np.arange(n)
         light, heavy = np.flatnonzero(shares < 1), np.flatnonzero(shares >= 1)
         indices.pair_aliases(shares, np.concatenate([light, heavy[::-1]]), light.size, aliases)
-        with generator.bit_generator.lock:
-            indices.by_aliases(generator.bit_generator, positions, shares, aliases)
+        indices.by_aliases(generator.bit_generator, positions, shares, aliases)
         return positions
     order = np.arange(n)
     indices.sort_heaviest_first(weights, order)
     if replace:
         return order[np.searchsorted(np.cumsum(weights[order])[:-1], runif(count, rng=generator))]
-    with generator.bit_generator.lock:
-        indices.weighted_without_replacement(generator.bit_generator, positions, weights, order)
+    indices.weighted_without_replacement(generator.bit_generator, positions, weights, order)
     return positions

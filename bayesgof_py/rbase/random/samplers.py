@@ -4,15 +4,13 @@ Parameters are recycled over the `n` draws, and a vector passed as `n` stands fo
 with a warning, these raise `ValueError` before drawing anything.
 """
 
-import functools
-import importlib
 import math
-from types import ModuleType
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bayesgof_py.rbase.checks import FloatArray, require_counts, require_rows
+from bayesgof_py.rbase.jit import Loop
 from bayesgof_py.rbase.quirks import quirks_enabled
 from bayesgof_py.rbase.random.arguments import (
     ANY,
@@ -26,20 +24,15 @@ from bayesgof_py.rbase.random.arguments import (
     as_parameter,
     draw_count,
 )
+from bayesgof_py.rbase.random.kernels import vectors
 from bayesgof_py.rbase.random.stream import R_INTEGER_MAX, Rng, resolve_rng
 
 _POISSON_MEAN = Domain(0.0, 1e18, "a mean from 0 to 1e18")  # the counts must fit 64 bits
 
 
-@functools.cache
-def _loops() -> ModuleType:
-    return importlib.import_module("bayesgof_py.rbase.random.kernels.vectors")
-
-
-def _draw(loop: str, count: int, rng: Rng, *parameters: FloatArray | bool) -> FloatArray:
-    bits, out = resolve_rng(rng).bit_generator, np.empty(count)
-    with bits.lock:
-        getattr(_loops(), loop)(bits, out, *parameters)
+def _draw(fill: Loop, count: int, rng: Rng, *parameters: FloatArray | bool) -> FloatArray:
+    out = np.empty(count)
+    fill(resolve_rng(rng).bit_generator, out, *parameters)
     return out
 
 
@@ -55,20 +48,20 @@ def runif(n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1, *, rng: Rng = No
     if count and lows.max() > highs.min():
         low, high = np.resize(lows, count), np.resize(highs, count)
         require_rows(low <= high, "min", lambda row: f"is {low[row]:g}, above max, {high[row]:g}", "swap them")
-    return _draw("uniforms", count, rng, lows, highs)
+    return _draw(vectors.uniforms, count, rng, lows, highs)
 
 
 def rnorm(n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1, *, rng: Rng = None) -> FloatArray:
     """R's `rnorm`: `n` normal draws, from `rng` or else the shared stream."""
     count = draw_count(n)
     means, sds = as_parameter(mean, "mean", ANY, count), as_parameter(sd, "sd", FINITE_NON_NEGATIVE, count)
-    return _draw("normals", count, rng, means, sds)
+    return _draw(vectors.normals, count, rng, means, sds)
 
 
 def rexp(n: ArrayLike, rate: ArrayLike = 1, *, rng: Rng = None) -> FloatArray:
     """R's `rexp`: `n` exponential draws with mean `1 / rate`, from `rng` or else the shared stream."""
     count = draw_count(n)
-    return _draw("exponentials", count, rng, 1.0 / as_parameter(rate, "rate", POSITIVE, count))
+    return _draw(vectors.exponentials, count, rng, 1.0 / as_parameter(rate, "rate", POSITIVE, count))
 
 
 def rgamma(
@@ -86,7 +79,7 @@ def rgamma(
         scales = _reciprocal(as_parameter(rate, "rate", NON_NEGATIVE, count))
     else:
         raise ValueError("rate and scale: both are given; pass one of them, since scale is 1 / rate.")
-    return _draw("gammas", count, rng, shapes, scales)
+    return _draw(vectors.gammas, count, rng, shapes, scales)
 
 
 def rbeta(
@@ -100,7 +93,7 @@ def rbeta(
     domain = NON_NEGATIVE if ncp is None else FINITE_NON_NEGATIVE
     first, second = as_parameter(shape1, "shape1", domain, count), as_parameter(shape2, "shape2", domain, count)
     if ncp is None:
-        return _draw("betas", count, rng, first, second)
+        return _draw(vectors.betas, count, rng, first, second)
     generator = resolve_rng(rng)
     part = rchisq(count, 2 * first, ncp, rng=generator)
     return part / (part + rchisq(count, 2 * second, rng=generator))
@@ -117,7 +110,7 @@ def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike, *, rng: Rng = None) -
     require_counts(trials, "size")
     if count and trials.max() >= R_INTEGER_MAX:
         return _huge_binomials(np.resize(trials, count), np.resize(chances, count), resolve_rng(rng))
-    return _draw("binomials", count, rng, trials, chances, quirks_enabled()).astype(np.int64)
+    return _draw(vectors.binomials, count, rng, trials, chances, quirks_enabled()).astype(np.int64)
 
 
 def _huge_binomials(trials: FloatArray, chances: FloatArray, generator: np.random.Generator) -> NDArray[np.int64]:
@@ -132,7 +125,7 @@ def _huge_binomials(trials: FloatArray, chances: FloatArray, generator: np.rando
         if inverted[run.start]:
             draws[run] = stats.binom.isf(runif(count, rng=generator), trials[run], chances[run])
         else:
-            draws[run] = _draw("binomials", count, generator, trials[run], chances[run], quirks_enabled())
+            draws[run] = _draw(vectors.binomials, count, generator, trials[run], chances[run], quirks_enabled())
     return draws.astype(np.int64)
 
 
@@ -143,8 +136,8 @@ def rpois(n: ArrayLike, lambda_: ArrayLike, *, rng: Rng = None) -> NDArray[np.in
     if count > 1000 and means.size == 1 and 0 < means[0] < 10:
         # The sums that the kernel would form afresh for each draw, formed once.
         cumulative = np.cumsum(np.cumprod([math.exp(-means[0]), *(means[0] / np.arange(1, 36))]))
-        return _draw("from_table", count, rng, cumulative).astype(np.int64)
-    return _draw("poissons", count, rng, means).astype(np.int64)
+        return _draw(vectors.from_table, count, rng, cumulative).astype(np.int64)
+    return _draw(vectors.poissons, count, rng, means).astype(np.int64)
 
 
 def rt(n: ArrayLike, df: ArrayLike, ncp: ArrayLike | None = None, *, rng: Rng = None) -> FloatArray:
@@ -155,7 +148,7 @@ def rt(n: ArrayLike, df: ArrayLike, ncp: ArrayLike | None = None, *, rng: Rng = 
     count = draw_count(n)
     dfs = as_parameter(df, "df", POSITIVE, count)
     if ncp is None:
-        return _draw("students", count, rng, dfs)
+        return _draw(vectors.students, count, rng, dfs)
     generator, dfs = resolve_rng(rng), np.resize(dfs, count)
     draws = rnorm(count, as_parameter(ncp, "ncp", ANY, count), rng=generator)
     finite = np.isfinite(dfs)
@@ -169,5 +162,5 @@ def rchisq(n: ArrayLike, df: ArrayLike, ncp: ArrayLike = 0, *, rng: Rng = None) 
     count = draw_count(n)
     dfs, ncps = as_parameter(df, "df", FINITE_NON_NEGATIVE, count), as_parameter(ncp, "ncp", FINITE_NON_NEGATIVE, count)
     if ncps.any():
-        return _draw("noncentral_chi_squares", count, rng, dfs, ncps)
-    return _draw("gammas", count, rng, dfs / 2, np.array([2.0]))
+        return _draw(vectors.noncentral_chi_squares, count, rng, dfs, ncps)
+    return _draw(vectors.gammas, count, rng, dfs / 2, np.array([2.0]))

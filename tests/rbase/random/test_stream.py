@@ -1,9 +1,6 @@
 """Seeds, `rng=`, spawned streams and what importing costs."""
 
-import os
 import pickle
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -14,12 +11,6 @@ import bayesgof_py
 import predinf
 from bayesgof_py.rbase import rbeta, rbinom, rexp, rgamma, rnorm, rpois, runif, set_seed
 from bayesgof_py.rbase.random import resolve_rng, spawn
-
-
-def run_python(code, **environment):
-    done = subprocess.run([sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.strip()
 
 
 @pytest.mark.parametrize("package", [bayesgof_py, predinf])
@@ -105,27 +96,3 @@ def test_scalar_kernels_give_the_samplers_draws():
         assert_array_equal([kernel(generator, *args) for _ in range(20)], sampler(20, *args, rng=6))
         if args:
             assert np.isnan(kernel(generator, -1.0, *args[1:]))
-
-
-def test_numba_loads_at_the_first_draw_and_needs_no_cache():
-    code = """
-import sys, predinf
-from bayesgof_py.rbase import random
-predinf.set_seed(1)
-random.spawn(random.resolve_rng(4), 2)
-assert not {"numba", "scipy.stats"} & set(sys.modules)
-print(random.runif(1)[0].round(7), random.kernels.vectors.uniforms.stats.cache_path)
-"""
-    # This locator serves only notebook cells, so numba finds nowhere to write.
-    assert run_python(code, NUMBA_CACHE_LOCATOR_CLASSES="IPythonCacheLocator") == "0.2655087 None"
-
-
-def test_a_second_process_compiles_nothing():
-    runif(1)
-    code = """
-from bayesgof_py.rbase import random
-random.runif(1)
-stats = random.kernels.vectors.uniforms.stats
-print(len(stats.cache_hits), len(stats.cache_misses))
-"""
-    assert run_python(code) == "1 0"

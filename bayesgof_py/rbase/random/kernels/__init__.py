@@ -1,59 +1,16 @@
-"""Compiled scalar draws, for other compiled code. Importing this package loads numba.
+"""The sampling algorithms, as `rbase.jit` loops and their parts.
 
-`gen` is a `numpy.random.Generator`. Every draw is a float, and NaN for invalid parameters. Nothing is remembered
-between calls. The draws take no lock: hold `gen.bit_generator.lock` around compiled code that may share its generator
-with another thread.
-
-The algorithms themselves take the bit generator, because numba counts references to a `Generator` at every call,
-which costs as much as a draw. numba's cache does not notice edits in another file: after changing an algorithm,
-delete the `*.nbi` and `*.nbc` files of all its callers.
+numba's cache does not notice edits in another file: after changing an algorithm, delete the `*.nbi` and `*.nbc` files
+of all its callers. The names exported here are for users' own compiled code, and load numba: see `scalars`.
 """
 
-from numpy.random import Generator
-
-from bayesgof_py.rbase.jit import compiled
-from bayesgof_py.rbase.random.kernels import continuous, counts, standard
+import importlib
+from typing import Any
 
 __all__ = ["beta", "binom", "exp", "gamma", "norm", "pois", "unif"]
 
 
-@compiled
-def unif(gen: Generator) -> float:
-    """A uniform draw, never 0 or 1."""
-    return standard.unif(gen.bit_generator)
-
-
-@compiled
-def norm(gen: Generator) -> float:
-    """A standard normal draw."""
-    return standard.norm(gen.bit_generator)
-
-
-@compiled
-def exp(gen: Generator) -> float:
-    """A standard exponential draw."""
-    return standard.exp(gen.bit_generator)
-
-
-@compiled
-def gamma(gen: Generator, shape: float, scale: float) -> float:
-    """A gamma draw with mean `shape * scale`."""
-    return continuous.gamma(gen.bit_generator, float(shape), float(scale))
-
-
-@compiled
-def beta(gen: Generator, a: float, b: float) -> float:
-    """A beta draw with mean `a / (a + b)`."""
-    return continuous.beta(gen.bit_generator, float(a), float(b))
-
-
-@compiled
-def binom(gen: Generator, n: float, p: float) -> float:
-    """Successes in `n` trials. R's draw up to about 10^8 trials: see `rbinom`."""
-    return counts.binom(gen.bit_generator, float(n), float(p))
-
-
-@compiled
-def pois(gen: Generator, mu: float) -> float:
-    """A Poisson draw with mean `mu`."""
-    return counts.pois(gen.bit_generator, float(mu))
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.scalars"), name)

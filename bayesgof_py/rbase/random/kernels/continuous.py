@@ -3,12 +3,12 @@
 import math
 import sys
 
-from numpy.random import BitGenerator
-
-from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.foreign import Bits
+from bayesgof_py.rbase.jit import jitable
 from bayesgof_py.rbase.random.kernels.standard import exp, norm, polynomial, unif
 
 _LARGEST = sys.float_info.max
+_LOG_LARGEST = math.log(_LARGEST)
 _LOG_4 = 1.3862944
 _ONE_PLUS_LOG_5 = 2.609438
 
@@ -17,8 +17,8 @@ _SERIES_IN_INVERSE_SHAPE = (2.424e-4, 2.4511e-4, -7.388e-5, 0.00144121, 0.008011
 _SERIES_NEAR_CENTRE = (0.1233795, -0.1367177, 0.1423657, -0.1662921, 0.2000062, -0.250003, 0.3333333, 0.0)
 
 
-@compiled
-def _gamma_below_one(bits: BitGenerator, shape: float) -> float:
+@jitable
+def _gamma_below_one(bits: Bits, shape: float) -> float:
     """Ahrens and Dieter (1974), algorithm GS: a power hat below 1 and an exponential one above."""
     hat_area = 1.0 + shape / math.e
     while True:
@@ -33,7 +33,7 @@ def _gamma_below_one(bits: BitGenerator, shape: float) -> float:
             return x
 
 
-@compiled
+@jitable
 def _log_ratio_to_normal(t: float, shape: float, root: float) -> float:
     """The log of the density of t = 2 (sqrt(x) - root), for gamma x, over the standard normal's."""
     at_zero = polynomial(_SERIES_IN_INVERSE_SHAPE, 1.0 / shape)
@@ -43,8 +43,8 @@ def _log_ratio_to_normal(t: float, shape: float, root: float) -> float:
     return at_zero - root * t + 0.25 * t * t + (2.0 * shape - 1.0) * math.log(1.0 + v)
 
 
-@compiled
-def _gamma_from_one(bits: BitGenerator, shape: float) -> float:
+@jitable
+def _gamma_from_one(bits: Bits, shape: float) -> float:
     """Ahrens and Dieter (1982), algorithm GD: a squared normal, with a Laplace hat over what that misses."""
     root = math.sqrt(shape - 0.5)
     t = norm(bits)
@@ -74,8 +74,8 @@ def _gamma_from_one(bits: BitGenerator, shape: float) -> float:
                 return x * x
 
 
-@compiled
-def gamma(bits: BitGenerator, shape: float, scale: float) -> float:
+@jitable
+def gamma(bits: Bits, shape: float, scale: float) -> float:
     """A gamma draw with mean `shape * scale`."""
     if not (shape >= 0.0 and scale >= 0.0):
         return math.nan
@@ -86,8 +86,8 @@ def gamma(bits: BitGenerator, shape: float, scale: float) -> float:
     return scale * (_gamma_below_one(bits, shape) if shape < 1.0 else _gamma_from_one(bits, shape))
 
 
-@compiled
-def _beta_odds_small(bits: BitGenerator, low: float, high: float) -> float:
+@jitable
+def _beta_odds_small(bits: Bits, low: float, high: float) -> float:
     """Cheng (1978), algorithm BC, for low <= 1: w such that w / (low + w) is Beta(high, low)."""
     total, spread, gap = low + high, 1.0 / low, 1.0 + high - low
     left_limit = gap * (0.0138889 + 0.0416667 * low) / (high * spread - 0.777778)
@@ -98,13 +98,13 @@ def _beta_odds_small(bits: BitGenerator, low: float, high: float) -> float:
         if (0.25 * level + z - u * level >= left_limit) if u < 0.5 else (z >= right_limit and z > 0.25):
             continue
         logistic = spread * math.log(u / (1.0 - u))
-        w = min(high * math.exp(logistic), _LARGEST)
+        w = min(high * math.exp(logistic), _LARGEST) if logistic <= _LOG_LARGEST else _LARGEST
         if (u >= 0.5 and z <= 0.25) or total * (math.log(total / (low + w)) + logistic) - _LOG_4 >= math.log(z):
             return w
 
 
-@compiled
-def _beta_odds_large(bits: BitGenerator, low: float, high: float) -> float:
+@jitable
+def _beta_odds_large(bits: Bits, low: float, high: float) -> float:
     """Cheng (1978), algorithm BB, for low > 1: w such that w / (high + w) is Beta(low, high)."""
     total = low + high
     spread = math.sqrt((total - 2.0) / (2.0 * low * high - total))
@@ -113,7 +113,9 @@ def _beta_odds_large(bits: BitGenerator, low: float, high: float) -> float:
         u, level = unif(bits), unif(bits)
         z = u * u * level
         logistic = spread * math.log(u / (1.0 - u))
-        w = min(low * math.exp(logistic), _LARGEST)
+        w = low * math.exp(logistic)
+        if w > _LARGEST:
+            w = _LARGEST
         tilt = slope * logistic - _LOG_4
         squeeze = low + tilt - w
         if squeeze + _ONE_PLUS_LOG_5 >= 5.0 * z:
@@ -124,12 +126,15 @@ def _beta_odds_large(bits: BitGenerator, low: float, high: float) -> float:
             return w
 
 
-@compiled
-def beta(bits: BitGenerator, a: float, b: float) -> float:
+@jitable
+def beta(bits: Bits, a: float, b: float) -> float:
     """A beta draw. Zero and infinite shapes give the limiting point masses."""
     if not (a >= 0.0 and b >= 0.0):
         return math.nan
-    low, high = min(a, b), max(a, b)
+    low, high = (a, b) if a < b else (b, a)
+    if low > 1.0 and high < math.inf:
+        w = _beta_odds_large(bits, low, high)
+        return (w if a == low else high) / (high + w)
     if low == math.inf:
         return 0.5
     if high == 0.0:
@@ -138,8 +143,5 @@ def beta(bits: BitGenerator, a: float, b: float) -> float:
         return 1.0 if a > b else 0.0
     if low * _LARGEST < 1.0:  # 1 / low overflows, and algorithm BC would never accept
         return 1.0 if unif(bits) * (a + b) < a else 0.0
-    if low <= 1.0:
-        w = _beta_odds_small(bits, low, high)
-        return (low if a == low else w) / (low + w)
-    w = _beta_odds_large(bits, low, high)
-    return (w if a == low else high) / (high + w)
+    w = _beta_odds_small(bits, low, high)
+    return (low if a == low else w) / (low + w)

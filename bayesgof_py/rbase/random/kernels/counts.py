@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numpy.random import BitGenerator
 
-from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.foreign import Bits
+from bayesgof_py.rbase.jit import jitable
 from bayesgof_py.rbase.random.kernels.standard import exp, norm, polynomial, unif
 
 _NORMAL_PEAK = 1 / math.sqrt(2 * math.pi)
@@ -14,12 +14,24 @@ _FACTORIALS = tuple(float(math.factorial(k)) for k in range(10))
 _LOG_SERIES = (0.125006, -0.1384794, 0.1421878, -0.1661269, 0.2000118, -0.2500068, 0.3333333, -0.5)
 
 
-@compiled
-def _binomial_by_search(bits: BitGenerator, n: float, p: float) -> float:
+@jitable
+def _whole_power(base: float, exponent: int) -> float:
+    """By repeated squaring, which rounds as R does. Python's power and numba's round differently from each other."""
+    power = 1.0
+    while exponent:
+        if exponent & 1:
+            power *= base
+        base *= base
+        exponent >>= 1
+    return power
+
+
+@jitable
+def _binomial_by_search(bits: Bits, n: float, p: float) -> float:
     """Inversion, counting up from zero, for a mean below 30."""
     odds = p / (1.0 - p)
     scaled_odds = odds * (n + 1.0)
-    at_zero = (1.0 - p) ** int(n) if n < 2.0**31 else math.exp(n * math.log1p(-p))
+    at_zero = _whole_power(1.0 - p, int(n)) if n < 2.0**31 else math.exp(n * math.log1p(-p))
     while True:
         u, mass = unif(bits), at_zero
         for count in range(112):
@@ -29,13 +41,13 @@ def _binomial_by_search(bits: BitGenerator, n: float, p: float) -> float:
             mass *= scaled_odds / (count + 1) - odds
 
 
-@compiled
+@jitable
 def _stirling_remainder(x: float) -> float:
     square = x * x
     return (13860.0 - (462.0 - (132.0 - (99.0 - 140.0 / square) / square) / square) / square) / x / 166320.0
 
 
-@compiled
+@jitable
 def _under_binomial(level: float, count: float, mode: float, n: float, p: float, overflow: bool) -> bool:
     """Whether `level` is at most the probability of `count` over that of the mode."""
     q = 1.0 - p
@@ -66,8 +78,8 @@ def _under_binomial(level: float, count: float, mode: float, n: float, p: float,
     )
 
 
-@compiled
-def _binomial_by_rejection(bits: BitGenerator, n: float, p: float, overflow: bool) -> float:
+@jitable
+def _binomial_by_rejection(bits: Bits, n: float, p: float, overflow: bool) -> float:
     """Kachitvichyanukul and Schmeiser (1988), algorithm BTPE: a triangle, two parallelograms and two tails."""
     q = 1.0 - p
     peak = n * p + p
@@ -102,15 +114,15 @@ def _binomial_by_rejection(bits: BitGenerator, n: float, p: float, overflow: boo
             return count
 
 
-@compiled
-def binom(bits: BitGenerator, trials: float, p: float, overflow: bool = False) -> float:
+@jitable
+def binom(bits: Bits, trials: float, p: float, overflow: bool) -> float:
     """Successes in at most 2^53 trials. From 2^31 - 1 trials on, R draws by another method: see `rbinom`.
 
     `overflow` repeats R's mistake of squaring a count's distance from the mode in 32 bits.
     """
-    if not (0.0 <= trials <= 2.0**53 and trials == np.floor(trials) and 0.0 <= p <= 1.0):
+    if not (0.0 <= trials <= 2.0**53 and trials == int(trials) and 0.0 <= p <= 1.0):
         return math.nan
-    rarer = min(p, 1.0 - p)
+    rarer = p if p <= 0.5 else 1.0 - p
     if trials * rarer == 0.0:
         count = 0.0
     elif trials * rarer < 30.0:
@@ -120,8 +132,8 @@ def binom(bits: BitGenerator, trials: float, p: float, overflow: bool = False) -
     return trials - count if p > 0.5 else count
 
 
-@compiled
-def _poisson_by_search(bits: BitGenerator, mu: float) -> float:
+@jitable
+def _poisson_by_search(bits: Bits, mu: float) -> float:
     """Inversion, counting up from zero, for a mean below 10."""
     at_zero = math.exp(-mu)
     while True:
@@ -133,7 +145,7 @@ def _poisson_by_search(bits: BitGenerator, mu: float) -> float:
             below += mass
 
 
-@compiled
+@jitable
 def _poisson_and_normal_mass(count: float, mu: float) -> tuple[float, float]:
     """The Poisson probability of `count`, and that of a normal with its mean and variance, rounded down."""
     gap = mu - count
@@ -154,8 +166,8 @@ def _poisson_and_normal_mass(count: float, mu: float) -> tuple[float, float]:
     return poisson, _NORMAL_PEAK / math.sqrt(mu) * math.exp(-0.5 * z2) * (1.0 + hermite)
 
 
-@compiled
-def _poisson_from_normal(bits: BitGenerator, mu: float) -> float:
+@jitable
+def _poisson_from_normal(bits: Bits, mu: float) -> float:
     """Ahrens and Dieter (1982), algorithm PD: a normal rounded down, with a Laplace hat over what that misses."""
     sd = math.sqrt(mu)
     count = np.floor(mu + sd * norm(bits))
@@ -179,8 +191,8 @@ def _poisson_from_normal(bits: BitGenerator, mu: float) -> float:
                 return count
 
 
-@compiled
-def pois(bits: BitGenerator, mu: float) -> float:
+@jitable
+def pois(bits: Bits, mu: float) -> float:
     """A Poisson draw with mean `mu`."""
     if not 0.0 <= mu < math.inf:
         return math.nan

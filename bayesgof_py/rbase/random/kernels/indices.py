@@ -3,18 +3,18 @@
 import math
 
 import numpy as np
-from numpy.random import BitGenerator
 from numpy.typing import NDArray
 
 from bayesgof_py.rbase.checks import FloatArray
-from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.foreign import Bits
+from bayesgof_py.rbase.jit import jitable, loop
 from bayesgof_py.rbase.random.kernels.standard import unif
 
 Positions = NDArray[np.int64]
 
 
-@compiled
-def _position(bits: BitGenerator, n: int) -> int:
+@jitable
+def _position(bits: Bits, n: int) -> int:
     """Uniform on 0 to n - 1: enough random bits, 16 from each uniform, drawn again until they are below n."""
     width = math.frexp(n - 1.0)[1]
     while True:
@@ -26,23 +26,23 @@ def _position(bits: BitGenerator, n: int) -> int:
             return value
 
 
-@compiled
-def with_replacement(bits: BitGenerator, out: Positions, n: int) -> None:
-    for i in range(out.size):
+@loop(lambda bits, out, n: 2 * len(out))
+def with_replacement(bits: Bits, out: Positions, n: int) -> None:
+    for i in range(len(out)):
         out[i] = _position(bits, n)
 
 
-@compiled
-def without_replacement(bits: BitGenerator, out: Positions, pool: Positions) -> None:
+@loop(lambda bits, out, pool: 2 * len(out))
+def without_replacement(bits: Bits, out: Positions, pool: Positions) -> None:
     """Fisher and Yates: the pool's last member takes the place of each one drawn."""
-    for i in range(out.size):
-        remaining = pool.size - i
+    for i in range(len(out)):
+        remaining = len(pool) - i
         chosen = _position(bits, remaining)
         out[i] = pool[chosen]
         pool[chosen] = pool[remaining - 1]
 
 
-@compiled
+@jitable
 def _sift(weights: FloatArray, order: Positions, parent: int, end: int) -> None:
     """Sink `order[parent]` to its place in the min-heap `order[:end]`."""
     sinking = order[parent]
@@ -57,22 +57,22 @@ def _sift(weights: FloatArray, order: Positions, parent: int, end: int) -> None:
     order[parent] = sinking
 
 
-@compiled
+@loop(lambda weights, order: 5 * len(order))
 def sort_heaviest_first(weights: FloatArray, order: Positions) -> None:
     """Heapsort. Which of two equal weights comes first decides the draws, so no other sort will do."""
-    for parent in range(order.size // 2 - 1, -1, -1):
-        _sift(weights, order, parent, order.size)
-    for end in range(order.size - 1, 0, -1):
+    for parent in range(len(order) // 2 - 1, -1, -1):
+        _sift(weights, order, parent, len(order))
+    for end in range(len(order) - 1, 0, -1):
         order[0], order[end] = order[end], order[0]
         _sift(weights, order, 0, end)
 
 
-@compiled
-def weighted_without_replacement(bits: BitGenerator, out: Positions, weights: FloatArray, order: Positions) -> None:
+@loop(lambda bits, out, weights, order: 0.15 * len(out) * len(order))
+def weighted_without_replacement(bits: Bits, out: Positions, weights: FloatArray, order: Positions) -> None:
     """Inversion over the members that remain, in `order`, which is used up."""
     total = 1.0
-    for i in range(out.size):
-        target, last = total * unif(bits), order.size - 1 - i
+    for i in range(len(out)):
+        target, last = total * unif(bits), len(order) - 1 - i
         rank, below = 0, weights[order[0]]
         while rank < last and below < target:
             rank += 1
@@ -83,12 +83,12 @@ def weighted_without_replacement(bits: BitGenerator, out: Positions, weights: Fl
             order[later] = order[later + 1]
 
 
-@compiled
+@loop(lambda shares, *_: 0.5 * len(shares))
 def pair_aliases(shares: FloatArray, queue: Positions, light_count: int, aliases: Positions) -> None:
     """Walker (1977): top up each share below 1 from one above. `queue` lists the light members, then the heavy."""
     donor = light_count
-    for turn in range(queue.size - 1):
-        if light_count == 0 or donor == queue.size:
+    for turn in range(len(queue) - 1):
+        if light_count == 0 or donor == len(queue):
             return
         light, heavy = queue[turn], queue[donor]
         aliases[light] = heavy
@@ -97,8 +97,8 @@ def pair_aliases(shares: FloatArray, queue: Positions, light_count: int, aliases
             donor += 1
 
 
-@compiled
-def by_aliases(bits: BitGenerator, out: Positions, shares: FloatArray, aliases: Positions) -> None:
-    for i in range(out.size):
-        cell = _position(bits, shares.size)
+@loop(lambda bits, out, *_: 2.5 * len(out))
+def by_aliases(bits: Bits, out: Positions, shares: FloatArray, aliases: Positions) -> None:
+    for i in range(len(out)):
+        cell = _position(bits, len(shares))
         out[i] = cell if unif(bits) < shares[cell] else aliases[cell]

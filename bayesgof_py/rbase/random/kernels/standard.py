@@ -3,10 +3,8 @@
 import itertools
 import math
 
-from numba.np.random.generator_core import next_uint32
-from numpy.random import BitGenerator
-
-from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.foreign import Bits, next_word
+from bayesgof_py.rbase.jit import jitable
 
 _LOG_2 = math.log(2)
 # Partial sums of log(2)^k / k!, which rise to 1.
@@ -35,13 +33,13 @@ _FAR_TAIL = (
 # fmt: on
 
 
-@compiled
+@jitable
 def polynomial(c: tuple[float, ...], x: float) -> float:
     """Horner's rule for eight coefficients, highest power first."""
     return ((((((c[0] * x + c[1]) * x + c[2]) * x + c[3]) * x + c[4]) * x + c[5]) * x + c[6]) * x + c[7]
 
 
-@compiled
+@jitable
 def normal_quantile(p: float) -> float:
     """The standard normal quantile, to about 16 digits."""
     offset = p - 0.5
@@ -56,22 +54,22 @@ def normal_quantile(p: float) -> float:
     return math.copysign(size, offset)
 
 
-@compiled
-def unif(bits: BitGenerator) -> float:
+@jitable
+def unif(bits: Bits) -> float:
     """A uniform draw of 32 bits, never 0 or 1."""
-    word = next_uint32(bits)
+    word = next_word(bits)
     return word * 2.0**-32 if word else 0.5 / (2**32 - 1)
 
 
-@compiled
-def norm(bits: BitGenerator) -> float:
+@jitable
+def norm(bits: Bits) -> float:
     """A standard normal draw, by inversion. A second uniform supplies the bits that the tails need."""
     leading = math.floor(unif(bits) * 2.0**27)
     return normal_quantile((leading + unif(bits)) * 2.0**-27)
 
 
-@compiled
-def exp(bits: BitGenerator) -> float:
+@jitable
+def exp(bits: Bits) -> float:
     """A standard exponential draw: Ahrens and Dieter (1972), algorithm SA."""
     whole_part = 0.0
     u = 2.0 * unif(bits)
