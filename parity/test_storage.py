@@ -1,5 +1,7 @@
 """Files cross between R and Python in both directions. Live only: tests/io/saved/ holds R's files for elsewhere."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,8 @@ import pytest
 import bayesgof_py as bg
 import predinf
 from bayesgof_py.io import read_table, write_table
+from bayesgof_py.io.rds.to_r import r_node
+from bayesgof_py.io.rds.xdr import rdata_bytes
 from bayesgof_py.rbase import NamedVector
 from parity import rsession
 from parity.rsession import RValue
@@ -85,6 +89,10 @@ def test_saved_fit_feeds_the_other_side(parity, path, name, study):
     assert_matches(bg.DS_micro_inf(bg.readRDS(path), *study), snapshot(theirs), rtol=1e-8, atol=1e-10)
 
 
+FILE_OPTIONS = (
+    *("", "version = 2", "compress = 'xz'", "compress = 'bzip2'", "compress = FALSE"),
+    *("ascii = TRUE", "ascii = NA"),
+)
 BOTH_WAYS = {
     "NULL": None,
     "1.5": 1.5,
@@ -113,6 +121,11 @@ BOTH_WAYS = {
     'as.Date(c("2020-01-31", NA))': np.array(["2020-01-31", "NaT"], dtype="M8[s]"),
 }
 FROM_R = {
+    "as.raw(c(1, 255))": np.array([1, 255], dtype=np.uint8),
+    "as.character(c(NaN, -Inf, 1e-5, 123456.7, -0))": np.array(["NaN", "-Inf", "1e-05", "123456.7", "0"], dtype=object),
+    'factor(c("NA", NA), exclude = NULL)': pd.Categorical(["NA", "NA"]),
+    "xtabs(n ~ g, data.frame(g = c(1, 1, 2), n = 1:3))": NamedVector([3, 3], ["1", "2"]),
+    'as.Date(c("9999-12-31", "1066-10-14"))': np.array(["9999-12-31", "1066-10-14"], dtype="M8[s]"),
     "c(1L, NA)": np.array([1, np.nan]),
     "c(TRUE, NA)": pd.array([True, None]),
     "table(c(3, 3, 5))": NamedVector([2, 1], ["3", "5"]),
@@ -128,7 +141,7 @@ FROM_R = {
 @pytest.mark.parametrize("code", BOTH_WAYS | FROM_R)
 def test_plain_data_from_r(parity, path, code):
     r = parity.require()
-    for options in ("", "version = 2", "compress = 'xz'", "compress = 'bzip2'", "compress = FALSE", "ascii = TRUE"):
+    for options in FILE_OPTIONS:
         r(f"function(path) saveRDS({code}, path, {options})")(path)
         assert_same(bg.readRDS(path), (BOTH_WAYS | FROM_R)[code], options)
 
@@ -144,8 +157,8 @@ def test_plain_data_is_identical_in_r(parity, path, code):
     ("code", "words"),
     [
         ("lm(dist ~ speed, cars)", "is an R object of class 'lm'"),
-        ("list(a = list(f = function(x) x))", r"\$a\$f: is an R function"),
-        ("as.raw(1:3)", "raw bytes"),
+        ("function(x) x", "is an R function"),
+        ("globalenv()", "is an R environment"),
         ("1:1e9", "over the size limit"),
     ],
 )
@@ -168,6 +181,52 @@ def test_workspace(parity, path):
     assert_same(read_table(path), objects["studies"])
     with pytest.raises(ValueError, match="open it with load"):
         bg.readRDS(path)
+
+
+NEIGHBOURS = {
+    "stats": """list(glm(cbind(y, n - y) ~ 1, binomial, studies), ecdf(1:3), mean, t.test(1:5),
+        loess(dist ~ speed, cars), nls(dist ~ a * speed, cars, list(a = 1)),
+        as.dendrogram(hclust(dist(2^(1:80)), "single")), sessionInfo())""",
+    "methods": 'list(getClass("numeric"), getGeneric("show"), setRefClass("Tally", list(n = "numeric"))$new(n = 1))',
+    "ggplot2": "list(ggplot2::ggplot(studies, ggplot2::aes(y, n)) + ggplot2::geom_point())",
+    "R6": 'list(R6::R6Class("Tally", list(n = 1, add = function() self$n + 1))$new())',
+    "metafor": "list(metafor::rma(c(1, 2, 4), c(1, 1, 2)))",
+}
+
+
+@pytest.mark.parametrize("package", NEIGHBOURS)
+def test_data_opens_beside_other_packages_objects(parity, path, package):
+    r = parity.require()
+    if not r["requireNamespace"](package, quietly=True)[0]:
+        pytest.skip(f"needs the R package {package}")
+    r(f"""function(path) {{
+        studies <- data.frame(y = 1:3, n = 9); others <- {NEIGHBOURS[package]}; last <- "end"
+        save(others, studies, last, file = path) }}""")(path)
+    with pytest.warns(UserWarning, match="left out"):
+        objects = bg.load(path)
+    assert_same([objects["studies"], objects["last"]], [pd.DataFrame({"y": [1, 2, 3], "n": 9.0}), "end"])
+
+
+def test_native_binary_and_many_labels(parity, path):
+    labels = ["site 1234", "é", None, "", "\t", "x" * 265] * 30
+    r = parity.require()
+    for xdr in (True, False):
+        r("""function(path, xdr) writeBin(serialize(
+            rep(c("site 1234", "\\u00e9", NA, "", "\\t", strrep("x", 265)), 30), NULL, xdr = xdr), path)""")(path, xdr)
+        assert bg.readRDS(path).tolist() == labels
+
+
+def test_repeated_labels_survive_a_change_in_r(parity, path):
+    frame = pd.DataFrame({"y": [3.0, 1.0, 2.0]}, index=pd.MultiIndex.from_tuples([("a", 1), ("b", 2), ("a", 1)]))
+    bg.saveRDS(frame, path)
+    parity.require()("function(path) { x <- readRDS(path); saveRDS(x[order(x$y), , drop = FALSE], path) }")(path)
+    assert_same(bg.readRDS(path), frame.sort_values("y"))
+
+
+def test_workspace_written_here_opens_in_r(parity, path):
+    Path(path).write_bytes(rdata_bytes({"a": r_node(1.5, "a"), "b": r_node("x", "b")}))
+    same = 'function(path) identical(mget(load(path)), list(a = 1.5, b = "x"))'
+    assert parity.require()(same)(path)[0]
 
 
 @pytest.mark.parametrize(

@@ -74,6 +74,8 @@ def assert_same(got, wanted, where="value"):
         pd.testing.assert_frame_equal(got, wanted, check_exact=True, obj=where)
     elif isinstance(wanted, pd.Series):
         pd.testing.assert_series_equal(got, wanted, check_exact=True, obj=where)
+    elif isinstance(wanted, pd.Index):
+        pd.testing.assert_index_equal(got, wanted, exact=True, obj=where)
     elif isinstance(wanted, pd.api.extensions.ExtensionArray):
         pd.testing.assert_extension_array_equal(got, wanted)
     elif isinstance(wanted, dict):

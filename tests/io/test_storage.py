@@ -2,6 +2,8 @@
 
 import bz2
 import dataclasses
+import datetime
+import decimal
 import gzip
 import lzma
 import pickle
@@ -95,6 +97,8 @@ PLAIN = {
             pd.date_range("2020", periods=2).tolist(),
         )
     ],
+    "list column": pd.DataFrame({"draws": [np.array([1.0, 2]), None, {"a": 1}]}),
+    "far dates": pd.DataFrame({"day": np.array(["9999-12-31", "1066-10-14"], dtype="M8[s]")}),
     "column labels": [pd.DataFrame([[1, 2]], columns=labels) for labels in ([3, 1], ["a", "a"])],
 }
 
@@ -119,6 +123,59 @@ def test_any_nest_of_plain_data(path, value):
     assert_same(again(value, path), value)
 
 
+INDEXES = {
+    "text": pd.Index(["b", "é", "NA"], name="site"),
+    "text as objects": pd.Index(["b", "a", ""], dtype=object),
+    "repeated text": pd.Index(["a", "a", "a.1"], name="site"),
+    "missing text": pd.Index(["a", None, "None"]),
+    "repeated numbers": pd.Index([0, 1, 0]),
+    "range": pd.RangeIndex(10, 4, -2, name="row"),
+    "small integers": pd.Index(np.array([0, 1, 2], dtype=np.int8)),
+    "long ids": pd.Index([2**62 + 1, 2**62 + 2, 2**62 + 1]),
+    "distinct long ids": pd.Index([2**63 + 1, 2**63 + 2, 5], dtype=np.uint64),
+    "nullable": pd.Index([0, None, 2**60 + 1], dtype="Int64"),
+    "floats": pd.Index([0.1, np.nan, 1 / 3]),
+    "flags": pd.Index([True, False, True]),
+    "mixed": pd.Index([1, "1", ("a", 2.5)], tupleize_cols=False),
+    "nested": pd.MultiIndex.from_arrays([["a", "a", None], [2020, 2021, 2020]], names=["site", None]),
+    "categories": pd.CategoricalIndex(["u", "v", "w"], categories=["w", "v", "u", "x"], ordered=True, name="arm"),
+    "bins": pd.CategoricalIndex(pd.cut([1, 5, 9], [0, 2, 10])),
+    "nanoseconds": pd.DatetimeIndex(["2020-01-01 00:00:00.000000001", None, "1900-01-01"]),
+    "summer time": pd.DatetimeIndex(["2020-01-01", "2020-07-01", None], tz="Europe/Oslo", name="day"),
+    "quarters": pd.PeriodIndex(["2020Q1", "2020Q2", None], freq="Q"),
+    "durations": pd.to_timedelta([1, 2, 5], unit="D"),
+    "days": pd.Index([datetime.date(2020, 1, 31), datetime.date(9999, 12, 31), None]),
+    "none": pd.Index([], dtype=float, name="id"),
+}
+
+
+@pytest.mark.parametrize("name", INDEXES)
+def test_any_labels_come_back(path, name):
+    index = INDEXES[name]
+    series = pd.Series(np.arange(len(index)) / 2, index=index, name="y")
+    assert_same(again([index, series, series.to_frame()], path), [index, series, series.to_frame()])
+
+
+def test_labels_follow_their_rows_when_r_reorders_them(path):
+    frame = pd.DataFrame({"y": [0.0, 1.0, 2.0]}, index=INDEXES["repeated text"])
+    node = r_node(frame, "frame")
+    assert node.strings("row.names") == ["a", "a.2", "a.1"]  # R: make.unique(c("a", "a", "a.1"))
+    node.attributes["row.names"].values, node.values[0].values = ["a.1", "a.2"], np.array([2.0, 1.0])
+    assert_same(read_node(node, path), frame.iloc[[2, 1]])
+    node.attributes["row.names"].values = ["new", "a.2"]
+    assert read_node(node, path).index.tolist() == ["new", "a.2"]
+
+
+def test_labels_of_an_unknown_class_become_text_with_a_warning(path):
+    with pytest.warns(UserWarning, match="a Decimal, cannot be stored"):
+        assert again(pd.Series([1.0], index=[decimal.Decimal("1.50")]), path).index.tolist() == ["1.50"]
+
+
+def test_a_name_that_promises_another_format(tmp_path):
+    with pytest.warns(UserWarning, match=r"is written in the \.rds format"):
+        assert again(2.5, tmp_path / "table.csv") == 2.5
+
+
 def test_polars_comes_back_as_pandas(path):
     columns = {"a": ["x", "y"], "b": [1.0, 2.0]}
     assert_same(again(pl.DataFrame(columns), path), pd.DataFrame(columns))
@@ -138,7 +195,6 @@ def cycle():
         (2**53 + 1, "whole number as large"),
         ("a\0b", "NUL"),
         (pd.DataFrame({"a": [1, "x"]}), r"object\['a'\]: mixes types"),
-        (pd.DataFrame({"a": [1, 2]}, index=[0, 0]), "reset_index"),
         (cycle(), "nests over 46 levels"),
     ],
     ids=lambda value: value if isinstance(value, str) and value.isprintable() else "",
@@ -150,7 +206,7 @@ def test_refusal_leaves_the_old_file(path, value, words):
     assert (bg.readRDS(path), list(path.parent.iterdir())) == ("old", [path])
 
 
-@pytest.mark.parametrize("compress", [bytes, gzip.compress, bz2.compress, lzma.compress])
+@pytest.mark.parametrize("compress", [bytes, gzip.compress, bz2.compress, lzma.compress, files.zstd.compress])
 def test_any_compression_and_any_cut(path, compress):
     bg.saveRDS({"a": np.arange(3.0), "b": "text"}, path)
     content = compress(gzip.decompress(path.read_bytes()))
@@ -167,12 +223,13 @@ def test_a_changed_byte_never_gives_an_obscure_error(path):
     bg.saveRDS([bg.Entropy(1.0), pd.DataFrame({"a": pd.Categorical(["x"])}), np.eye(2)], path)
     content, refused = gzip.decompress(path.read_bytes()), 0
     for place in range(len(content)):
-        path.write_bytes(content[:place] + bytes([content[place] ^ 3]) + content[place + 1 :])
-        try:
-            bg.readRDS(path)
-        except ValueError as error:
-            assert str(error).startswith(str(path))
-            refused += 1
+        for change in (3, 0xF0):
+            path.write_bytes(content[:place] + bytes([content[place] ^ change]) + content[place + 1 :])
+            try:
+                bg.readRDS(path)
+            except ValueError as error:
+                assert str(error).startswith(str(path))
+                refused += 1
     assert refused > len(content) / 2
 
 
@@ -219,8 +276,8 @@ def test_nesting_limit(path, depth):
     bg.saveRDS(None, path)
     null = gzip.decompress(path.read_bytes())
     path.write_bytes(null[:-4] + np.array([19, 1] * depth, dtype=">i4").tobytes() + null[-4:])
-    with pytest.raises(ValueError, match="50 levels"):
-        bg.readRDS(path)
+    with pytest.warns(UserWarning, match="50 levels"):
+        assert str(bg.readRDS(path)) == "[" * 51 + "None" + "]" * 51
 
 
 def test_size_limit_holds_both_ways(path, monkeypatch):

@@ -2,12 +2,14 @@
 
 import contextlib
 import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.io.rds.rfile import RNode
+from bayesgof_py.io.rds.labels import from_plain
+from bayesgof_py.io.rds.nodes import RNode, UnreadableObject
 from bayesgof_py.io.rds.type_notes import (
     ANYTHING,
     Expected,
@@ -15,102 +17,70 @@ from bayesgof_py.io.rds.type_notes import (
     class_for,
     default_form,
     field_types,
+    noted_extra,
     read_note,
     required_fields,
     result_classes,
 )
+from bayesgof_py.io.rds.vectors import VECTOR_KINDS, elements
 from bayesgof_py.rbase import NamedVector, RList
 from bayesgof_py.rbase.conditions import warn
 
-_VECTOR_KINDS = ("logical", "integer", "double", "complex", "character")
-_VECTOR_CLASSES = {"factor", "ordered", "Date", "POSIXct", "POSIXt", "table", "AsIs", "matrix", "array"}
-_UNDERSTOOD = {"names", "dim", "dimnames", "class", "row.names", "levels", "tzone"}
-# What readr and data.table leave on a data frame for their own use.
-_BOOKKEEPING = {"spec", "problems", ".internal.selfref", "sorted", "index"}
-
-
-class UnreadableObject(ValueError):
-    """A sound R object that has no counterpart here."""
+_UNDERSTOOD = {"names", "dim", "dimnames", "class", ".S3Class", "row.names", "levels", "tzone", "na_values", "na_range"}
+# What readr, data.table, dplyr, haven, metafor and xtabs leave on data for their own use.
+_BOOKKEEPING = {
+    *("spec", "problems", ".internal.selfref", "sorted", "index", "groups", "format.stata", "format.spss"),
+    *("display_width", "digits", "yi.names", "vi.names", "call"),
+}
 
 
 def python_value(node: RNode, source: str) -> Any:
-    """The Python value of an object read from the file `source`."""
+    """The Python value of an object read from the file `source`. Parts that have none are named in warnings."""
     try:
         return _value(node, source, ANYTHING)
-    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+    except UnreadableObject:
+        raise
+    except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError) as error:
         if isinstance(error, ValueError) and str(error).startswith(source):
             raise
-        raise ValueError(f"{source}: holds a malformed R object; save it again from R.") from error
+        raise UnreadableObject(f"{source}: holds a malformed R object; save it again from R.") from error
+
+
+def warn_left_out(error: ValueError, what: str) -> None:
+    """Give an error's cause, without its remedy, as the reason for leaving something out."""
+    warn(f"{str(error).rpartition('; ')[0]}; {what} was left out.", UserWarning)
 
 
 def _value(node: RNode, where: str, expected: Expected) -> Any:
     if node.kind == "NULL":
         return None
-    note = _note(node, where)
-    r_classes = node.strings("class") or []
-    if node.kind == "list" and "data.frame" in r_classes:
-        return _frame(node, where, note)
-    if node.kind == "list":
-        return _list(node, where, note, expected)
-    return _vector(node, where, note, expected)
-
-
-def _note(node: RNode, where: str) -> dict[str, Any]:
+    if node.kind not in (*VECTOR_KINDS, "list"):
+        raise _foreign(node, where)
     note = read_note(node, where)
-    if ignored := sorted(set(node.attributes) - _UNDERSTOOD - _BOOKKEEPING - ({"comment"} if note else set())):
+    if node.is_frame:
+        value = _frame(node, where, note)
+    else:
+        value = (_list if node.kind == "list" else _vector)(node, where, note, expected)
+    _warn_of_attributes(node, where, note)
+    return value
+
+
+def _warn_of_attributes(node: RNode, where: str, note: dict[str, Any]) -> None:
+    handled = _UNDERSTOOD | _BOOKKEEPING | ({"comment"} if note else set())
+    if ignored := sorted(set(node.attributes) - handled - ({"units"} if "difftime" in node.classes else set())):
         warn(f"{where}: R's attributes {', '.join(ignored)} have no counterpart here and were left out.", UserWarning)
-    return note
 
 
 def _foreign(node: RNode, where: str) -> UnreadableObject:
-    r_classes = node.strings("class")
-    what = f"object of class {r_classes[0]!r:.60}" if r_classes else node.kind
+    what = f"object of class {node.classes[0]!r:.60}" if node.classes else node.kind
     return UnreadableObject(
         f"{where}: is an R {what}, which has no counterpart here; save results of BayesGOF or predictiveInference, "
         "or plain vectors, matrices, lists and data frames."
     )
 
 
-def _elements(node: RNode, where: str, dtype: str | None) -> Any:
-    """A vector's values in one dimension: a NumPy array, or a pandas array where NumPy has no such type."""
-    r_classes = node.strings("class") or []
-    if node.kind not in _VECTOR_KINDS or not set(r_classes) <= _VECTOR_CLASSES:
-        raise _foreign(node, where)
-    if node.kind == "character":
-        values = np.array(node.values, dtype=object)
-    elif "factor" in r_classes:
-        codes = np.ma.filled(node.values, 0) - 1
-        return pd.Categorical.from_codes(codes, node.strings("levels"), ordered="ordered" in r_classes)
-    elif np.ma.is_masked(node.values) and node.kind == "logical":
-        values = pd.arrays.BooleanArray(node.values.data, node.values.mask)
-    elif node.kind == "double" or np.ma.is_masked(node.values):
-        values = np.ma.filled(node.values.astype(float), np.nan)
-        values[np.isnan(values)] = np.nan  # R's NA is a signalling NaN, on which NumPy's arithmetic warns
-    else:
-        values = np.array(node.values, dtype=np.int64 if node.kind == "integer" else None)
-    if "Date" in r_classes:
-        values = pd.to_datetime(values * 86400.0, unit="s").as_unit("s").to_numpy()
-    elif "POSIXct" in r_classes:
-        times = pd.to_datetime(np.round(values * 1e6), unit="us", utc=True).as_unit("us")
-        zone = (node.strings("tzone") or [""])[0]
-        values = times.tz_convert(None if dtype and "," not in dtype else zone or "UTC").array
-    return values if dtype is None else _cast(values, dtype)
-
-
-def _cast(values: Any, dtype: str) -> Any:
-    """Restore a noted type, unless R has since changed the values so that they no longer fit it."""
-    with contextlib.suppress(TypeError, ValueError, OverflowError):
-        before = pd.Series(values, dtype=object if values.dtype == object else None)
-        if dtype == "U":
-            return values if before.isna().any() else values.astype(str)
-        after = before.astype(dtype)
-        if (after.eq(before).fillna(False) | (before.isna() & after.isna())).all():
-            return after.to_numpy(copy=True) if isinstance(after.dtype, np.dtype) else after.array
-    return values
-
-
 def _vector(node: RNode, where: str, note: dict[str, Any], expected: Expected) -> Any:
-    values = _elements(node, where, note.get("dtype"))
+    values = elements(node, where, note.get("dtype"))
     form = note.get("form") or default_form(node, expected)
     shape = tuple(node.attributes["dim"].values) if "dim" in node.attributes else (len(values),)
     if math.prod(map(int, shape)) != len(values):
@@ -118,14 +88,19 @@ def _vector(node: RNode, where: str, note: dict[str, Any], expected: Expected) -
     labels = (
         [side.values or None for side in node.attributes["dimnames"].values] if "dimnames" in node.attributes else []
     )
-    names = node.strings("names") or (labels[0] if len(labels) == 1 else None)
+    names = labels[0] if len(labels) == 1 and "names" not in node.attributes else node.strings("names")
 
     if form == "scalar" and len(values) == 1:
         return _scalar(values.tolist()[0] if values.dtype.kind != "M" else pd.Timestamp(values[0]), note, expected)
     if form == "named":
         return NamedVector(values, names)
     if form == "series":
-        return pd.Series(values, index=_index(names, note), name=note.get("name"), dtype=_text_dtype(values, note))
+        index = _index(names, node, where, note)
+        return pd.Series(values, index=index, name=note.get("name"), dtype=_text_dtype(values, note))
+    if form == "index":
+        if note.get("range") and pd.RangeIndex(*note["range"]).equals(pd.Index(values)):
+            return pd.RangeIndex(*note["range"], name=note.get("index_name"))
+        return _index(pd.Index(values, dtype=_text_dtype(values, note)), node, where, note)
     if form == "tuple":
         return tuple(values.tolist())
     if len(shape) > 1:
@@ -154,35 +129,77 @@ def _text_dtype(values: Any, note: dict[str, Any]) -> Any:
     return object if note.get("dtype") == "object" and values.dtype == object else None
 
 
-def _index(labels: Any, note: dict[str, Any]) -> Any:
-    if labels is not None and "index_dtype" in note:
+def _index(labels: Any, node: RNode, where: str, note: dict[str, Any]) -> Any:
+    """R's names as the index that was saved."""
+    if labels is None:
+        return None
+    labels = pd.Index(labels, dtype=getattr(labels, "dtype", None))
+    if (extra := noted_extra(node)) is not None:
+        # R keeps the note when it selects or reorders rows, so each label is looked up by its name.
+        saved = _value(extra, where, ANYTHING)
+        if ((places := pd.Index(saved["names"]).get_indexer(labels)) >= 0).all():
+            return from_plain(saved).take(places)
+    if "index_dtype" in note:
         with contextlib.suppress(TypeError, ValueError):
-            labels = pd.Index(labels).astype(note["index_dtype"])
-    return None if labels is None else pd.Index(labels, name=note.get("index_name"))
+            labels = labels.astype(note["index_dtype"])
+    return labels.rename(note.get("index_name"))
+
+
+def _row_labels(node: RNode) -> Any:
+    rows = node.attributes.get("row.names")
+    if rows is None:  # a list that was simply given the class
+        return pd.RangeIndex(len(node.values[0].values) if node.values else 0)
+    if rows.kind == "character":
+        return rows.values
+    if np.ma.is_masked(rows.values):  # R's shorthand for 1:n is (NA, -n)
+        return pd.RangeIndex(abs(int(rows.values[1])))
+    return np.asarray(rows.values, dtype=np.int64) - 1
 
 
 def _frame(node: RNode, where: str, note: dict[str, Any]) -> pd.DataFrame:
-    rows = node.attributes["row.names"]
-    if rows.kind == "character":
-        index = _index(rows.values, note)
-    elif np.ma.is_masked(rows.values):  # R's shorthand for 1:n is (NA, -n)
-        index = _index(pd.RangeIndex(abs(int(rows.values[1]))), note)
-    else:
-        index = _index(np.asarray(rows.values, dtype=np.int64) - 1, note)
-
-    names: list[Any] = node.strings("names") or []
-    columns = {}
-    for position, column in enumerate(node.values):
-        place = f"{where}${names[position]}"
-        column_note = _note(column, place)
-        values = _elements(column, place, column_note.get("dtype"))
-        if len(values) != len(index):
-            raise UnreadableObject(f"{place}: has {len(values)} values for {len(index)} rows; split it into columns.")
-        columns[position] = pd.Series(values, dtype=_text_dtype(values, column_note))
-    frame = pd.DataFrame(columns, index=pd.RangeIndex(len(index)))
+    index = _index(_row_labels(node), node, where, note)
+    found = list(_columns(node, where, len(index)))
+    frame = pd.DataFrame(dict(enumerate(column for _, column in found)), index=pd.RangeIndex(len(index)), copy=False)
     frame.index = index
+    names = [name for name, _ in found]
     frame.columns = note["columns"] if list(map(str, note.get("columns", [None]))) == names else names
     return frame
+
+
+def _columns(frame: RNode, where: str, rows: int) -> Iterator[tuple[str, pd.Series]]:
+    """A data frame's columns. One that is itself a matrix or a data frame is split, and named as `write.csv` would."""
+    for name, column in zip(frame.names, frame.values, strict=True):
+        try:
+            parts = _column_parts(column, f"{where}${name}", rows)
+        except UnreadableObject as error:
+            warn_left_out(error, "the column")
+            continue
+        for part, values in parts:
+            yield name if len(parts) == 1 and not column.is_frame else f"{name}.{part}", values
+
+
+def _column_parts(column: RNode, where: str, rows: int) -> list[tuple[str, pd.Series]]:
+    if column.is_frame:
+        return list(_columns(column, where, rows))
+    note = read_note(column, where)
+    if column.kind in VECTOR_KINDS:
+        values = elements(column, where, note.get("dtype"))
+    elif column.kind == "list" and set(column.classes) <= {"AsIs", "list", "vctrs_list_of", "vctrs_vctr"}:
+        cells = (_value(cell, f"{where}[[{row + 1}]]", ANYTHING) for row, cell in enumerate(column.values))
+        values, note = np.fromiter(cells, object, len(column.values)), {"dtype": "object"}
+    else:
+        raise _foreign(column, where)
+    shape = column.attributes["dim"].values.tolist() if "dim" in column.attributes else [len(values)]
+    width = math.prod(shape[1:])
+    if shape[0] != rows or len(values) != rows * width or width > max(len(values), 2**16):
+        raise UnreadableObject(f"{where}: has {len(values)} values for {rows} rows; split it into columns.")
+    _warn_of_attributes(column, where, note)
+    sides = column.attributes.get("dimnames", RNode("NULL")).values
+    names = (sides[1].values if len(sides) == 2 else None) or [None] * width
+    return [
+        (name or str(place + 1), pd.Series(values[place * rows : (place + 1) * rows], dtype=_text_dtype(values, note)))
+        for place, name in enumerate(names)
+    ]
 
 
 def _list(node: RNode, where: str, note: dict[str, Any], expected: Expected) -> Any:
@@ -201,22 +218,25 @@ def _list(node: RNode, where: str, note: dict[str, Any], expected: Expected) -> 
             form = "dict"  # a list of the user's own, whose names happen to be a result's
     if node.strings("class") not in (None, ["AsIs"], ["list"]) or "dim" in node.attributes:
         raise _foreign(node, where)
-    names = node.strings("names") or [""] * len(node.values)
+    names = node.names
     items: dict[str | int, Any] = {}
     for position, (name, child) in enumerate(zip(names, node.values, strict=True)):
         if name in items:
             warn(f"{where}: the name {name!r} is repeated, so element {position} has its position as key.", UserWarning)
         place = f"{where}${name}" if name else f"{where}[[{position + 1}]]"
-        items[name if name and name not in items else position] = _value(child, place, ANYTHING)
+        try:
+            items[name if name and name not in items else position] = _value(child, place, ANYTHING)
+        except UnreadableObject as error:
+            warn_left_out(error, "it")
     if form == "dict" or any(names):
         return items
-    return tuple(items.values()) if form == "tuple" else list(items.values())
+    in_order = [items.get(position) for position in range(len(names))]
+    return tuple(in_order) if form == "tuple" else in_order
 
 
 def _result(kind: type[RList], node: RNode, where: str) -> RList:
     types, fields = field_types(kind), {}
-    extra = node.attributes["comment"].attributes.get("extra") if "comment" in node.attributes else None
-    for part in filter(None, (extra, node)):
+    for part in filter(None, (noted_extra(node), node)):
         for name, child in zip(part.strings("names") or (), part.values, strict=True):
             if (field := name.replace(".", "_")) not in types:
                 warn(f"{where}: {kind.__name__} has no field {name!r}, which was left out.", UserWarning)
@@ -231,16 +251,11 @@ def _result(kind: type[RList], node: RNode, where: str) -> RList:
 
 def _fits(value: Any, expected: Expected) -> bool:
     """Whether a value is broadly what its field holds: a table, text, a list or numbers."""
-
-    def sort(kind: Any) -> Any:
-        if not isinstance(kind, type):
-            return Any
-        return (
-            float
-            if issubclass(kind, int | float | np.ndarray | tuple | list)
-            else RList
-            if issubclass(kind, RList)
-            else kind
-        )
-
-    return bool({sort(type(value)), Any} & set(map(sort, expected)))
+    alike = (int | float | np.ndarray | tuple | list, RList, Mapping)
+    return any(
+        kind is Any
+        or not isinstance(kind, type)
+        or isinstance(value, kind)
+        or any(issubclass(kind, sort) and isinstance(value, sort) for sort in alike)
+        for kind in expected
+    )

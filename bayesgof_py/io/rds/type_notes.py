@@ -5,6 +5,7 @@ a note in its `comment` attribute, which R keeps and never prints.
 """
 
 import dataclasses
+import functools
 import importlib
 import json
 import types
@@ -12,11 +13,13 @@ import typing
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from bayesgof_py.io.rds.rfile import RNode
+from bayesgof_py.io.rds.nodes import RNode
 from bayesgof_py.rbase import NamedVector, RList
 
 FORMAT_VERSION = 1
+_PACKAGES = ("bayesgof_py", "predinf")
 _STAMP = "bayesgof-py format "
 
 Expected = frozenset[Any]
@@ -48,14 +51,28 @@ def read_note(node: RNode, where: str) -> dict[str, Any]:
         raise ValueError(f"{where}: its comment attribute is damaged; in R, set comment(x) <- NULL.") from None
 
 
+def noted_extra(node: RNode) -> RNode | None:
+    """The list of values that `add_note` attached."""
+    return node.attributes["comment"].attributes.get("extra") if "comment" in node.attributes else None
+
+
+@functools.cache
+def _import_results() -> None:
+    """The packages load their exports on first use, and a class is known only once it is loaded."""
+    for package in map(importlib.import_module, _PACKAGES):
+        for name in package.__all__:
+            if name[0].isupper() and "_" not in name:
+                getattr(package, name)
+
+
 def result_classes() -> dict[str, type[RList]]:
     """Both packages' result classes. Files store these names, so a class that is renamed must keep its old one here."""
-    importlib.import_module("predinf")
+    _import_results()
     found, waiting = {}, RList.__subclasses__()
     while waiting:
         kind = waiting.pop()
         waiting += kind.__subclasses__()
-        if kind.r_fields and kind.__module__.partition(".")[0] in ("bayesgof_py", "predinf"):
+        if kind.r_fields and kind.__module__.partition(".")[0] in _PACKAGES:
             found[kind.__name__] = kind
     return found
 
@@ -95,7 +112,7 @@ def class_for(node: RNode) -> type[RList] | None:
     r_classes: list[str | None] = [*(node.strings("class") or ())] or [None]
     if r_classes == ["PostPD"]:  # rPPD.ds gives some of its results this class, which has no methods
         r_classes = [None]
-    if node.kind != "list" or not names or "data.frame" in r_classes:
+    if node.kind != "list" or not names or node.is_frame:
         return None
     present = [name.replace(".", "_") for name in names]
     kinds = [kind for kind in result_classes().values() if kind.r_class in r_classes]
@@ -121,8 +138,10 @@ def default_form(node: RNode, expected: Expected) -> str:
         return "named"
     if tuple in expected:
         return "tuple"
+    if named and pd.Series in expected:
+        return "series"
     if np.ndarray in expected:
         return "array"
     if named or "dimnames" in node.attributes:
-        return "named" if is_numeric and node.strings("class") in (None, ["table"]) else "series"
+        return "named" if is_numeric and set(node.classes) <= {"table", "xtabs"} else "series"
     return "scalar" if len(node.values) == 1 and "levels" not in node.attributes else "array"
