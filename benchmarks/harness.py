@@ -32,7 +32,7 @@ def cpu_seconds(function, budget=1.0, warm_up=True):
 def run_r(code):
     """Evaluate R code, with both original packages attached."""
     if not all(map(rsession.available, rsession.PACKAGES)):
-        raise SystemExit("This benchmark needs rpy2 and R with both packages on R_LIBS; see docs/parity.md.")
+        raise SystemExit("This benchmark needs rpy2 and R with both packages on R_LIBS; see CONTRIBUTING.md.")
     return rsession.robjects().r(code)
 
 

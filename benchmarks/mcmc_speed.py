@@ -2,7 +2,7 @@
 
     python -m benchmarks.mcmc_speed
 
-Writes its tables into docs/robustified.md and docs/classical-models.md.
+Writes its tables into docs/methods/robustified.md and docs/methods/classical-models.md.
 """
 
 import time

@@ -2,7 +2,7 @@
 
     python -m benchmarks.robustified_simulation [--replications 100] [--workers 2] [--resume FOLDER]
 
-Writes the tables of docs/robustified.md. Every method sees the same data sets, so differences are paired.
+Writes the tables of docs/methods/robustified.md. Every method sees the same data sets, so differences are paired.
 """
 
 import argparse

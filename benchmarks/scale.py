@@ -1,4 +1,4 @@
-"""Time and memory for 100,000 and a million studies with distinct standard errors. Writes into docs/simulation.md.
+"""Time and memory for 100,000 and a million studies with distinct standard errors. Writes into simulation.md.
 
     python -m benchmarks.scale
 

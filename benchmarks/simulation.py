@@ -1,4 +1,4 @@
-"""The estimators and the test on simulated data. Writes the tables of docs/simulation.md.
+"""The estimators and the test on simulated data. Writes the tables of docs/evidence/simulation.md.
 
     python -m benchmarks.simulation [--checkpoints FOLDER]
 

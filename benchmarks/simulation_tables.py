@@ -1,4 +1,4 @@
-"""The tables of docs/simulation.md, from the scores that benchmarks/simulation.py collects."""
+"""The tables of docs/evidence/simulation.md, from the scores that benchmarks/simulation.py collects."""
 
 from functools import partial
 

@@ -2,7 +2,7 @@
 
     python -m benchmarks.sparse_simulation
 
-Writes its table into docs/classical-models.md.
+Writes its table into docs/methods/classical-models.md.
 """
 
 import warnings

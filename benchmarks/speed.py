@@ -1,4 +1,4 @@
-"""Time each BayesGOF function beside R, and write the tables of docs/speed.md. R's side takes about ten minutes."""
+"""Time each BayesGOF function beside R, and write the tables of speed.md. R's side takes about ten minutes."""
 
 import copy
 import warnings

@@ -30,7 +30,7 @@ def pytest_configure(config):
         missing = [package for package in ("base", *rsession.PACKAGES) if not rsession.available(package)]
         if missing:
             what = "R or rpy2" if "base" in missing else " and ".join(missing)
-            raise pytest.UsageError(f"cannot load {what}; see docs/parity.md.")
+            raise pytest.UsageError(f"cannot load {what}; see CONTRIBUTING.md.")
 
 
 class Parity:

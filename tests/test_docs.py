@@ -8,7 +8,7 @@ import pytest
 import bayesgof_py
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
 
 
 def anchors(page):
@@ -26,18 +26,18 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text()] == []
+    assert [page.name for page in PAGES[1:] if page.name not in PAGES[0].read_text()] == []
 
 
 def test_every_difference_from_r_has_its_test():
     sources = "".join(path.read_text() for folder in ("tests", "parity") for path in (ROOT / folder).rglob("test_*.py"))
     defined = set(re.findall(r"def (test_\w+)", sources))
     assert {name for page in PAGES for name in re.findall(r"`(test_\w+)`", page.read_text())} <= defined
-    tables = re.findall(r"\| Test \|\n\|[-|]+\n((?:\|.*\n)+)", (ROOT / "docs/differences.md").read_text())
+    tables = re.findall(r"\| Test \|\n\|[-|]+\n((?:\|.*\n)+)", (ROOT / "docs/guides/differences.md").read_text())
     assert len(tables) == 5
     assert [row for table in tables for row in table.splitlines() if "`test_" not in row] == []
 
 
 def test_the_reference_covers_every_public_name():
-    words = set(re.findall(r"\w+", (ROOT / "docs/reference.md").read_text()))
+    words = set(re.findall(r"\w+", (ROOT / "docs/start/from-r.md").read_text()))
     assert sorted(set(bayesgof_py.__all__) - words) == []

@@ -1,4 +1,4 @@
-"""Redraw the paper's tables and figures, and bring docs/paper.md up to date."""
+"""Redraw the paper's tables and figures, and bring docs/evidence/paper.md up to date."""
 
 import argparse
 import shutil

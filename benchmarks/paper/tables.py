@@ -1,4 +1,4 @@
-"""Each published number beside ours. Every function returns (header, rows); notes are in docs/paper.md."""
+"""Each published number beside ours. Every function returns (header, rows); notes are in docs/evidence/paper.md."""
 
 import numpy as np
 from scipy import stats

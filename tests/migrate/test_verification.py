@@ -31,7 +31,7 @@ def test_a_corrected_value_and_what_follows_from_it_are_known():
     found = verdicts("n <- 14; p <- ppredBB(3, n, 4, 20); twice <- 2 * p")
     assert statuses(found) == {"n": "equal", "p": "known difference", "twice": "known difference"}
     assert found.passed
-    assert 'docs/predinf.md, "ppredBB"' in str(found)
+    assert 'docs/guides/predinf.md, "ppredBB"' in str(found)
 
 
 def test_another_difference_does_not_hide_behind_a_known_one():
@@ -86,4 +86,4 @@ def test_a_grid_point_may_differ_only_where_it_has_no_density():
 
 @pytest.mark.parametrize("row", sorted(causes.ROWS), ids=str)
 def test_each_known_difference_is_in_the_docs(row):
-    assert row.words in (DOCS / row.page).read_text().replace("`", "")
+    assert row.words in next(DOCS.rglob(row.page)).read_text().replace("`", "")

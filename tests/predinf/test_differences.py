@@ -78,7 +78,7 @@ def test_one_normal_observation_is_enough():
 
 def test_the_docs_name_tests_that_exist():
     tests = "".join(file.read_text() for file in [*Path(__file__).parent.glob("*.py"), ROOT / "parity/test_predinf.py"])
-    section = (ROOT / "docs/predinf.md").read_text().partition("## Differences from R")[2].partition("\n## ")[0]
+    section = (ROOT / "docs/guides/predinf.md").read_text().partition("## Differences from R")[2].partition("\n## ")[0]
     rows = [line for line in section.splitlines() if line.startswith("| ") and not re.match(r"\| (Call|---)", line)]
     assert rows
     for row in rows:

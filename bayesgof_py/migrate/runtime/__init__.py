@@ -1,6 +1,6 @@
 """The base R that translated scripts use: `from bayesgof_py.migrate import runtime as r`.
 
-Each function has R's name, arguments and meaning, with underscores for dots. See docs/migration.md.
+Each function has R's name, arguments and meaning, with underscores for dots. See docs/guides/migration.md.
 """
 
 from bayesgof_py.migrate.runtime import (
