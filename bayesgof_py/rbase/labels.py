@@ -12,10 +12,14 @@ import pandas as pd
 from bayesgof_py.rbase.conditions import warn
 from bayesgof_py.rbase.types import FloatArray, PerStudy
 
+_LABELLED = (pd.Series, pd.DataFrame)
+
 
 def index_of(value: Any) -> pd.Index | None:
-    """The row labels of a Series or DataFrame. One row of a table, taken as a vector, is for the caller to handle."""
-    return value.index if isinstance(value, pd.Series | pd.DataFrame) else None
+    """The row labels of a Series or DataFrame, unless its type is `paired_by_position` (translated scripts)."""
+    if not isinstance(value, _LABELLED) or getattr(type(value), "paired_by_position", False):
+        return None
+    return value.index
 
 
 def is_default(index: pd.Index | None) -> bool:
