@@ -1,11 +1,9 @@
 """BayesGOF's source archive: fetching it, and taking checked data files out of it."""
 
 import hashlib
-import http.client
 import io
-import tarfile
+import lzma
 import time
-import urllib.request
 import zlib
 
 ARCHIVE = "BayesGOF_5.2.tar.gz"
@@ -40,6 +38,9 @@ def addresses(mirror: str) -> list[str]:
 
 def download(address: str) -> bytes:
     """The bytes at an address. Raises OSError with the reason."""
+    import http.client  # slow to import, and seldom needed
+    import urllib.request
+
     deadline, content = time.monotonic() + TIMEOUT_SECONDS, bytearray()
     try:
         with urllib.request.urlopen(address, timeout=TIMEOUT_SECONDS) as response:
@@ -54,8 +55,10 @@ def download(address: str) -> bytes:
     return bytes(content)
 
 
-def data_files(archive: bytes) -> dict[str, bytes]:
-    """The archive's data files whose checksums are right, by name. Raises OSError if it is no archive."""
+def data_files(archive: bytes, needed: str) -> dict[str, bytes]:
+    """The archive's data files whose checksums are right, by name. Raises OSError unless `needed` is among them."""
+    import tarfile
+
     wanted = {f"BayesGOF/data/{name}.rda": name for name in CHECKSUMS}
     found = {}
     try:
@@ -65,6 +68,8 @@ def data_files(archive: bytes) -> dict[str, bytes]:
                     raise OSError("is far larger than the archive")
                 if member.name in wanted and member.isfile() and (file := tar.extractfile(member)):
                     found[wanted[member.name]] = file.read()
-    except (tarfile.TarError, EOFError, zlib.error):
+    except (tarfile.TarError, EOFError, zlib.error, lzma.LZMAError):
         raise OSError("is damaged, or is not a tar archive") from None
+    if not is_genuine(needed, found.get(needed, b"")):
+        raise OSError(f"has no {needed}.rda with BayesGOF 5.2's checksum")
     return {name: content for name, content in found.items() if is_genuine(name, content)}

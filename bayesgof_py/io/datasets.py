@@ -3,19 +3,18 @@
 import contextlib
 import difflib
 import os
-import shutil
-import subprocess
-from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bayesgof_py.io import archive, rlibrary
 from bayesgof_py.io.files import read_bytes, replacing
 from bayesgof_py.io.rds import rfile
 from bayesgof_py.io.rds.from_r import python_value
+from bayesgof_py.rbase.conditions import warn
+from bayesgof_py.rbase.types import FloatArray
 
 SHIPPED = ("AutoIns", "CorbBfly", "rat", "ship")
 NAMES = (
@@ -26,21 +25,18 @@ NAMES = (
 FOLDER_VARIABLE = "BAYESGOF_DATA"
 MIRROR_VARIABLE = "BAYESGOF_CRAN_MIRROR"
 CACHE_VARIABLE = "BAYESGOF_CACHE"
+PUBLIC_MIRROR = "https://cloud.r-project.org"
 
-_R_DATA_FOLDER = 'system.file("data", package = "BayesGOF")'
-# Until the user has chosen a mirror, R's option holds "@CRAN@"; the list of mirrors that comes with R then serves.
-_R_MIRROR = (
-    'c(grep("://", c(getOption("repos")["CRAN"], getOption("repos")), value = TRUE),'
-    " utils::getCRANmirrors(local.only = TRUE)$URL)[1]"
-)
+_Found = tuple[object, bytes] | None
 
 
-def data(name: str) -> Any:
+def data(name: str) -> pd.DataFrame | FloatArray:
     """One of BayesGOF's data sets, as R's ``data(name)`` gives it.
 
     ``rat``, ``ship``, ``AutoIns`` and ``CorbBfly`` come with the package. The others are looked for in the folder
-    that ``BAYESGOF_DATA`` names, in your R library, in the cache, and then in BayesGOF's source archive on a CRAN
-    mirror: the one in ``BAYESGOF_CRAN_MIRROR`` (``off`` forbids downloads), or else the one that your R uses.
+    that ``BAYESGOF_DATA`` names, in the cache and in your R library. Failing that, BayesGOF 5.2's source archive is
+    downloaded from CRAN, checked and cached, and a warning says so. ``BAYESGOF_CRAN_MIRROR`` names another mirror,
+    and its value ``off`` forbids downloads.
 
     Parameters
     ----------
@@ -59,8 +55,13 @@ def data(name: str) -> Any:
 
     Examples
     --------
-    >>> data("rat").shape
-    (70, 2)
+    >>> import bayesgof_py as bg
+    >>> bg.data("rat").tail(2)
+         y   n
+    68  15  47
+    69   9  24
+    >>> bg.data("CorbBfly").shape
+    (501,)
     """
     if not isinstance(name, str) or name not in NAMES:
         spellings = {known.lower(): known for known in NAMES}
@@ -77,40 +78,12 @@ def data(name: str) -> Any:
     return value.reset_index(drop=True) if isinstance(value, pd.DataFrame) else np.array(value, dtype=float)
 
 
-def _shipped(name: str) -> Any:
+def _shipped(name: str) -> pd.DataFrame | FloatArray:
     with (resources.files("bayesgof_py.io") / "published" / f"{name}.csv").open("rb") as file:
         table = pd.read_csv(file, comment="#")
     if "frequency" in table:
         return np.repeat(table["value"].to_numpy(dtype=float), table["frequency"])
     return table
-
-
-def _ask_r(expression: str) -> str:
-    """The text that an expression gives in the user's R; empty without R."""
-    rscript = shutil.which("Rscript")
-    if rscript is None:
-        return ""
-    try:
-        # R runs the .Rprofile of the folder it starts in, and the current folder may be someone else's.
-        answer = subprocess.run(
-            [rscript, "--default-packages=NULL", "-e", f'cat("\\nanswer:", {expression}, "\\n")'],
-            cwd=Path.home() if Path.home().is_dir() else Path(rscript).parent,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=30,
-        )
-    except (OSError, subprocess.TimeoutExpired):
-        return ""
-    return os.fsdecode(answer.stdout).partition("\nanswer:")[2].partition("\n")[0].strip()
-
-
-def _r_data_folders() -> Iterator[Path]:
-    """BayesGOF's data folder in each R library. R is started only if the variables do not lead to it."""
-    for variable in ("R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"):
-        for library in filter(None, os.environ.get(variable, "").split(os.pathsep)):
-            yield Path(os.path.expanduser(library), "BayesGOF", "data")
-    if folder := _ask_r(_R_DATA_FOLDER):
-        yield Path(folder)
 
 
 def _cache() -> Path:
@@ -120,63 +93,81 @@ def _cache() -> Path:
 
 
 def _find(name: str) -> tuple[object, bytes]:
-    """Where a data set's .rda file is, and its bytes."""
-    from bayesgof_py.io import archive  # urllib and tarfile are slow to import
-
-    file_name, tried = f"{name}.rda", []
-
-    def genuine_files(content: bytes) -> dict[str, bytes]:
-        found = archive.data_files(content)
-        if name not in found:
-            raise OSError(f"has no {file_name} with BayesGOF 5.2's checksum")
+    """Where a data set's .rda file is, and its bytes. Each place that fails adds its reason to `tried`."""
+    tried: list[str] = []
+    if found := _in_folder(name, tried) or _in_cache(name) or _in_r_library(name, tried) or _downloaded(name, tried):
         return found
-
-    if folder := os.path.expanduser(os.environ.get(FOLDER_VARIABLE, "")):
-        if (path := Path(folder, file_name)).is_file():
-            return path, read_bytes(path)
-        tried.append(f"{FOLDER_VARIABLE}: there is no {path}")
-        if (path := Path(folder, archive.ARCHIVE)).is_file():
-            try:
-                return path, genuine_files(read_bytes(path))[name]
-            except OSError as error:
-                tried.append(f"{path}: {error}")
-    else:
-        tried.append(f"{FOLDER_VARIABLE}: is not set")
-
-    for library in _r_data_folders():
-        if (path := library / file_name).is_file():
-            return path, read_bytes(path)
-    tried.append("R's library: BayesGOF is not installed")
-
-    with contextlib.suppress(OSError):
-        if archive.is_genuine(name, content := read_bytes(path := _cache() / file_name)):
-            return path, content
-
-    mirror = os.environ.get(MIRROR_VARIABLE) or _ask_r(_R_MIRROR)
-    if mirror.lower() == "off" or "://" not in mirror:
-        tried.append(f"download: {MIRROR_VARIABLE} is {mirror!r}" if mirror else "download: no CRAN mirror is known")
-    else:
-        for address in archive.addresses(mirror):
-            try:
-                found = genuine_files(archive.download(address))
-            except OSError as error:
-                tried.append(f"{address}: {error}")
-            else:
-                _keep(found)
-                return address, found[name]
-
     raise FileNotFoundError(
         f"The data set {name} does not come with bayesgof-py and was not found.\n"
         + "".join(f"  - {attempt}\n" for attempt in tried)
         + f"Set {MIRROR_VARIABLE} to the address of a CRAN mirror; or get BayesGOF 5.2's source archive, "
-        f"{archive.ARCHIVE}, from one, and set {FOLDER_VARIABLE} to the folder that holds it (or its {file_name})."
+        f"{archive.ARCHIVE}, from one, and set {FOLDER_VARIABLE} to the folder that holds it (or its {name}.rda)."
     )
 
 
-def _keep(found: dict[str, bytes]) -> None:
-    """Cache downloaded files. A cache that cannot be written costs only another download."""
+def _users_file(name: str, path: Path) -> _Found:
+    """A file that the user put in place is used even if it is another version."""
+    if not os.path.isfile(path):
+        return None
+    if not archive.is_genuine(name, content := read_bytes(path)):
+        warn(f"{path}: is not BayesGOF 5.2's own file, so its numbers may differ from R's.", UserWarning)
+    return path, content
+
+
+def _in_folder(name: str, tried: list[str]) -> _Found:
+    if not (folder := os.path.expanduser(os.environ.get(FOLDER_VARIABLE, ""))):
+        tried.append(f"{FOLDER_VARIABLE}: is not set")
+        return None
+    if found := _users_file(name, path := Path(folder, f"{name}.rda")):
+        return found
+    tried.append(f"{FOLDER_VARIABLE}: there is no {path}")
+    if (path := Path(folder, archive.ARCHIVE)).is_file():
+        try:
+            return path, archive.data_files(read_bytes(path), name)[name]
+        except OSError as error:
+            tried.append(f"{path}: {error}")
+    return None
+
+
+def _in_cache(name: str) -> _Found:
     with contextlib.suppress(OSError):
+        if archive.is_genuine(name, content := read_bytes(path := _cache() / f"{name}.rda")):
+            return path, content
+    return None
+
+
+def _in_r_library(name: str, tried: list[str]) -> _Found:
+    for package in rlibrary.installed("BayesGOF"):
+        if found := _users_file(name, package / "data" / f"{name}.rda"):
+            return found
+    tried.append("R's library: the original BayesGOF is not installed")
+    return None
+
+
+def _downloaded(name: str, tried: list[str]) -> _Found:
+    setting = os.environ.get(MIRROR_VARIABLE, "").strip()
+    if setting and "://" not in setting:  # "off", and anything else that is no address
+        tried.append(f"download: {MIRROR_VARIABLE} is {setting!r}")
+        return None
+    mirrors = [setting] if setting else [rlibrary.chosen_mirror() or PUBLIC_MIRROR, PUBLIC_MIRROR]
+    for address in dict.fromkeys(address for mirror in mirrors for address in archive.addresses(mirror)):
+        try:
+            found = archive.data_files(archive.download(address), name)
+        except OSError as error:
+            tried.append(f"{address}: {error}")
+        else:
+            warn(f"BayesGOF's data sets were downloaded from {address} and checked. {_keep(found)}", UserWarning)
+            return address, found[name]
+    return None
+
+
+def _keep(found: dict[str, bytes]) -> str:
+    """Cache downloaded files, and say where. A cache that cannot be written costs only another download."""
+    try:
         _cache().mkdir(parents=True, exist_ok=True)
         for name, content in found.items():
             with replacing(_cache() / f"{name}.rda") as file:
                 file.write(content)
+    except OSError as error:
+        return f"They could not be kept in {_cache()} ({error.strerror}); set {CACHE_VARIABLE} to another folder."
+    return f"They are kept in {_cache()}."

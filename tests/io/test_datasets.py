@@ -4,6 +4,7 @@ import hashlib
 import http.server
 import io
 import shutil
+import sys
 import tarfile
 import threading
 import types
@@ -12,21 +13,17 @@ import numpy as np
 import pytest
 
 import bayesgof_py as bg
-from bayesgof_py.io import archive, datasets
-from bayesgof_py.io.rds import rfile
+from bayesgof_py.io import archive, datasets, rlibrary
 from bayesgof_py.io.rds.to_r import r_node
-from bayesgof_py.io.rds.xdr import rds_bytes
+from bayesgof_py.io.rds.xdr import rdata_bytes
 
 CURRENT, ARCHIVED = "/src/contrib/BayesGOF_5.2.tar.gz", "/src/contrib/Archive/BayesGOF/BayesGOF_5.2.tar.gz"
 needs_r = pytest.mark.skipif(shutil.which("Rscript") is None, reason="needs R")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:BayesGOF's data sets were downloaded")
 
 
 def rda(name, values):
-    """An .rda file: its mark, then a pair list of one named object."""
-    rds = rfile.unpack(rds_bytes(r_node(np.array(values), name)), name)
-    header, body = rds[:14], rds[14:]
-    words = np.array([0x402, 1, 0x40009, len(name)], dtype=">i4").tobytes()
-    return b"RDX2\n" + header + words + name.encode() + body + b"\0\0\0\xfe"
+    return rdata_bytes({name: r_node(np.array(values), name)})
 
 
 def tarball(**members):
@@ -49,7 +46,7 @@ def bare_machine(monkeypatch, tmp_path):
 
 
 @pytest.fixture
-def stand_in(monkeypatch):
+def made_up(monkeypatch):
     """A made-up ChildIll.rda that passes for the real one."""
     content = rda("ChildIll", [3.0, 1.0, 4.0])
     monkeypatch.setitem(archive.CHECKSUMS, "ChildIll", hashlib.sha256(content).hexdigest())
@@ -80,6 +77,7 @@ def mirror(monkeypatch):
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         state.address = f"http://127.0.0.1:{server.server_port}"
         monkeypatch.setenv("BAYESGOF_CRAN_MIRROR", state.address)
+        monkeypatch.setattr(datasets, "PUBLIC_MIRROR", state.address + "/public")
         monkeypatch.setenv("no_proxy", "*")
         yield state
         state.answering.set()
@@ -114,14 +112,16 @@ def test_folder_comes_before_r_library_and_download(bare_machine, mirror, monkey
     (library / "ChildIll.rda").write_bytes(rda("ChildIll", [2.0, 2.0]))
     monkeypatch.setenv("R_LIBS_USER", str(tmp_path / "library"))
     monkeypatch.setenv("BAYESGOF_DATA", str(tmp_path))
-    assert bg.data("ChildIll").tolist() == [2, 2]
+    with pytest.warns(UserWarning, match="library.*is not BayesGOF 5.2's own file"):
+        assert bg.data("ChildIll").tolist() == [2, 2]
     (tmp_path / "ChildIll.rda").write_bytes(rda("ChildIll", [1.0, 1.0]))
-    assert bg.data("ChildIll").tolist() == [1, 1]
+    with pytest.warns(UserWarning, match="is not BayesGOF 5.2's own file"):
+        assert bg.data("ChildIll").tolist() == [1, 1]
     assert mirror.requests == []
 
 
-def test_folder_may_hold_the_archive(bare_machine, stand_in, monkeypatch, tmp_path):
-    (tmp_path / "BayesGOF_5.2.tar.gz").write_bytes(tarball(ChildIll=stand_in))
+def test_folder_may_hold_the_archive(bare_machine, made_up, monkeypatch, tmp_path):
+    (tmp_path / "BayesGOF_5.2.tar.gz").write_bytes(tarball(ChildIll=made_up))
     monkeypatch.setenv("BAYESGOF_DATA", str(tmp_path))
     assert bg.data("ChildIll").tolist() == [3, 1, 4]
 
@@ -129,35 +129,42 @@ def test_folder_may_hold_the_archive(bare_machine, stand_in, monkeypatch, tmp_pa
 def test_folder_with_another_object(bare_machine, monkeypatch, tmp_path):
     (tmp_path / "surg.rda").write_bytes(rda("other", [1.0, 2.0]))
     monkeypatch.setenv("BAYESGOF_DATA", str(tmp_path))
-    with pytest.raises(ValueError, match="holds no object named surg"):
+    with pytest.warns(UserWarning), pytest.raises(ValueError, match="holds no object named surg"):
         bg.data("surg")
 
 
 @pytest.mark.parametrize(("place", "requests"), [(CURRENT, [CURRENT]), (ARCHIVED, [CURRENT, ARCHIVED])])
-def test_download_happens_once(bare_machine, mirror, stand_in, place, requests):
-    mirror.files[place] = tarball(ChildIll=stand_in)
-    assert bg.data("ChildIll").tolist() == bg.data("ChildIll").tolist() == [3, 1, 4]
-    assert mirror.requests == requests
+@pytest.mark.parametrize("root", ["", "/public"], ids=["named mirror", "default mirror"])
+def test_download_happens_once_and_says_so(bare_machine, mirror, made_up, monkeypatch, tmp_path, root, place, requests):
+    if root:
+        monkeypatch.delenv("BAYESGOF_CRAN_MIRROR")
+    mirror.files[root + place] = tarball(ChildIll=made_up)
+    with pytest.warns(UserWarning) as caught:
+        assert bg.data("ChildIll").tolist() == bg.data("ChildIll").tolist() == [3, 1, 4]
+    (said,) = (str(warning.message) for warning in caught)
+    assert mirror.address + root + place in said and str(tmp_path / "cache") in said
+    assert mirror.requests == [root + request for request in requests]
 
 
-def test_variable_may_name_the_archive_itself(bare_machine, mirror, stand_in, monkeypatch):
-    mirror.files["/own/copy.tar.gz"] = tarball(ChildIll=stand_in)
+def test_variable_may_name_the_archive_itself(bare_machine, mirror, made_up, monkeypatch):
+    mirror.files["/own/copy.tar.gz"] = tarball(ChildIll=made_up)
     monkeypatch.setenv("BAYESGOF_CRAN_MIRROR", mirror.address + "/own/copy.tar.gz")
     assert bg.data("ChildIll").tolist() == [3, 1, 4]
 
 
-def test_damaged_cache_is_replaced(bare_machine, mirror, stand_in, tmp_path):
-    mirror.files[CURRENT] = tarball(ChildIll=stand_in)
+def test_damaged_cache_is_replaced(bare_machine, mirror, made_up, tmp_path):
+    mirror.files[CURRENT] = tarball(ChildIll=made_up)
     bg.data("ChildIll")
-    (tmp_path / "cache" / "ChildIll.rda").write_bytes(stand_in[:-5])
+    (tmp_path / "cache" / "ChildIll.rda").write_bytes(made_up[:-5])
     assert bg.data("ChildIll").tolist() == [3, 1, 4]
-    assert (tmp_path / "cache" / "ChildIll.rda").read_bytes() == stand_in
+    assert (tmp_path / "cache" / "ChildIll.rda").read_bytes() == made_up
 
 
-def test_cache_that_cannot_be_written(bare_machine, mirror, stand_in, tmp_path):
+def test_cache_that_cannot_be_written(bare_machine, mirror, made_up, tmp_path):
     (tmp_path / "cache").write_text("a file, not a folder")
-    mirror.files[CURRENT] = tarball(ChildIll=stand_in)
-    assert bg.data("ChildIll").tolist() == [3, 1, 4]
+    mirror.files[CURRENT] = tarball(ChildIll=made_up)
+    with pytest.warns(UserWarning, match="could not be kept.*set BAYESGOF_CACHE"):
+        assert bg.data("ChildIll").tolist() == [3, 1, 4]
 
 
 @pytest.mark.parametrize(
@@ -186,35 +193,68 @@ def test_silent_server_times_out(bare_machine, mirror, monkeypatch):
         bg.data("surg")
 
 
-@pytest.mark.parametrize(("setting", "reason"), [("", "no CRAN mirror is known"), ("off", "MIRROR is 'off'")])
-def test_without_a_mirror_the_error_says_how_to_get_the_file(bare_machine, monkeypatch, setting, reason):
+@pytest.mark.parametrize("setting", ["off", "OFF", "0"])
+def test_offline_switch(bare_machine, mirror, monkeypatch, setting):
     monkeypatch.setenv("BAYESGOF_CRAN_MIRROR", setting)
-    with pytest.raises(FileNotFoundError, match=rf"(?s){reason}.*BayesGOF_5\.2\.tar\.gz.*surg\.rda"):
+    with pytest.raises(FileNotFoundError, match=rf"(?s)MIRROR is '{setting}'.*BayesGOF_5\.2\.tar\.gz.*surg\.rda"):
         bg.data("surg")
+    assert mirror.requests == []
+
+
+@pytest.fixture
+def r_profile(monkeypatch, tmp_path):
+    """The profile of an R on a machine with no data folder and an empty cache."""
+    for variable in ("BAYESGOF_DATA", "R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"):
+        monkeypatch.delenv(variable, raising=False)
+    monkeypatch.setenv("BAYESGOF_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("R_PROFILE_USER", str(tmp_path / "Rprofile"))
+    return tmp_path / "Rprofile"
 
 
 @needs_r
-def test_mirror_comes_from_the_users_r_profile(mirror, stand_in, monkeypatch, tmp_path):
-    profile = tmp_path / "Rprofile"
-    profile.write_text(f'cat("Welcome\\n"); options(repos = c(own = "@OWN@", CRAN = "{mirror.address}/"))\n')
-    monkeypatch.setenv("R_PROFILE_USER", str(profile))
-    monkeypatch.setenv("BAYESGOF_CACHE", str(tmp_path))
-    monkeypatch.delenv("BAYESGOF_DATA", raising=False)
+@pytest.mark.parametrize(
+    ("chosen", "requests"),
+    [("@CRAN@", []), ("{}/own/", ["/own" + CURRENT, "/own" + ARCHIVED]), ("{}/public/", [])],
+    ids=["none", "another", "the same"],
+)
+def test_the_mirror_chosen_in_r_comes_first(mirror, made_up, r_profile, monkeypatch, chosen, requests):
+    r_profile.write_text(f'cat("Welcome"); options(repos = c(CRAN = "{chosen.format(mirror.address)}"))\n')
     monkeypatch.delenv("BAYESGOF_CRAN_MIRROR")
-    monkeypatch.setattr(datasets, "_r_data_folders", list)
-    mirror.files[CURRENT] = tarball(ChildIll=stand_in)
+    monkeypatch.setattr(rlibrary, "installed", lambda package: [])
+    mirror.files["/public" + CURRENT] = tarball(ChildIll=made_up)
+    assert bg.data("ChildIll").tolist() == [3, 1, 4]
+    assert mirror.requests == [*requests, "/public" + CURRENT]
+
+
+@needs_r
+def test_the_original_is_found_behind_a_stand_in(made_up, r_profile, tmp_path):
+    for library, field, content in (("port", "Config/bayesgof/port: true", b"other"), ("a b", "", made_up)):
+        (package := tmp_path / library / "BayesGOF" / "data").mkdir(parents=True)
+        (package / "ChildIll.rda").write_bytes(content)
+        (package.parent / "DESCRIPTION").write_text(f"Package: BayesGOF\n{field}\n")
+    r_profile.write_text(f'.libPaths(file.path("{tmp_path.as_posix()}", c("port", "a b")))\n')
     assert bg.data("ChildIll").tolist() == [3, 1, 4]
 
 
 @needs_r
-def test_r_without_a_chosen_mirror_still_names_one(monkeypatch, tmp_path):
-    """Only asks R for the text; nothing is fetched."""
-    (tmp_path / "Rprofile").write_text('options(repos = c(CRAN = "@CRAN@"))\n')
-    monkeypatch.setenv("R_PROFILE_USER", str(tmp_path / "Rprofile"))
-    assert datasets._ask_r(datasets._R_MIRROR).startswith("https://")
+def test_r_is_not_started_from_the_r_that_we_started(r_profile, tmp_path):
+    """As when a profile asks a stand-in for data. The profile would stop by itself after three rounds."""
+    starts, script = tmp_path / "starts", tmp_path / "ask.py"
+    script.write_text(f"import runpy; runpy.run_path({rlibrary.__file__!r})['chosen_mirror']()")
+    r_profile.write_text(f"""
+        cat("R\\n", file = "{starts.as_posix()}", append = TRUE); Sys.unsetenv("LD_LIBRARY_PATH")
+        if (length(readLines("{starts.as_posix()}")) < 3) stopifnot(system2("{sys.executable}", "{script}") == 0)
+        options(repos = "file:///mirror")
+    """)
+    assert rlibrary.chosen_mirror() == "file:///mirror"
+    assert starts.read_text() == "R\n"
 
 
-def test_checksums_are_those_of_the_real_files(bayesgof_data):
+def test_the_real_files_pass_and_one_download_gives_all_nine(bayesgof_data, bare_machine, mirror):
     wanted = set(datasets.NAMES) - set(datasets.SHIPPED)
-    served = tarball(**{name: (bayesgof_data / f"{name}.rda").read_bytes() for name in wanted})
-    assert set(archive.data_files(served)) == wanted
+    real_files = {name: (bayesgof_data / f"{name}.rda").read_bytes() for name in wanted}
+    mirror.files[ARCHIVED] = tarball(**real_files)
+    rows = {name: len(bg.data(name)) for name in real_files}
+    # R: NROW() of each
+    assert (rows["surg"], rows["ChildIll"], rows["galaxy"], len(rows)) == (844, 602, 324, 9)
+    assert mirror.requests == [CURRENT, ARCHIVED]
