@@ -58,6 +58,35 @@ def test_fits_inside_a_list_and_the_flag_of_doubt(path):
     assert_same(again(fits, path), fits)
 
 
+@dataclasses.dataclass
+class Tally:
+    counts: pd.Series
+
+    def to_record(self):
+        return {"total": int(self.counts.sum()), "counts": self.counts}
+
+    @classmethod
+    def from_record(cls, record):
+        return cls(record["counts"])
+
+
+def test_a_public_class_may_store_itself(path, monkeypatch):
+    tally = Tally(pd.Series([1, 2], index=["a", "a"]))
+    with pytest.raises(ValueError, match="is a Tally, which R's format cannot hold"):
+        bg.saveRDS(tally, path)
+    with monkeypatch.context() as patch:
+        patch.setattr(bg, "Tally", Tally, raising=False)
+        patch.setattr(bg, "__all__", [*bg.__all__, "Tally"])
+        assert_same(again({"fit": tally}, path)["fit"].counts, tally.counts)
+        node = r_node(tally, "tally")
+        assert node.names == ["total", "counts"]
+        node.attributes["names"].values[1] = "renamed"
+        with pytest.raises(ValueError, match="is a Tally without 'counts'"):
+            read_node(node, path)
+    with pytest.raises(ValueError, match="'Tally', unknown to this release"):
+        bg.readRDS(path)
+
+
 DAYS = pd.to_datetime(["2020-01-31", None])
 PLAIN = {
     "scalars": [None, True, 3, 2**40, 1.5, np.nan, -np.inf, "", "NA", "漢", 1 + 2j, pd.Timestamp("2020-01-02 03:04")],

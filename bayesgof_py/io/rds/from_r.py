@@ -19,6 +19,7 @@ from bayesgof_py.io.rds.type_notes import (
     field_types,
     noted_extra,
     read_note,
+    record_class,
     required_fields,
     result_classes,
 )
@@ -204,12 +205,12 @@ def _column_parts(column: RNode, where: str, rows: int) -> list[tuple[str, pd.Se
 
 def _list(node: RNode, where: str, note: dict[str, Any], expected: Expected) -> Any:
     form = note.get("form") or default_form(node, expected)
+    if form == "record":
+        return _record(node, where, note["class"])
     if form == "result":
         kind = result_classes().get(note["class"]) if "class" in note else class_for(node)
         if kind is None:
-            raise UnreadableObject(
-                f"{where}: is a {note['class']!r:.60}, unknown to this release; upgrade bayesgof-py."
-            )
+            raise _unknown_class(note["class"], where)
         try:
             return _result(kind, node, where)
         except ValueError:
@@ -232,6 +233,20 @@ def _list(node: RNode, where: str, note: dict[str, Any], expected: Expected) -> 
         return items
     in_order = [items.get(position) for position in range(len(names))]
     return tuple(in_order) if form == "tuple" else in_order
+
+
+def _unknown_class(name: str, where: str) -> UnreadableObject:
+    return UnreadableObject(f"{where}: is a {name!r:.60}, unknown to this release; upgrade bayesgof-py.")
+
+
+def _record(node: RNode, where: str, name: str) -> Any:
+    if (kind := record_class(name)) is None:
+        raise _unknown_class(name, where)
+    record = {key: _value(part, f"{where}${key}", ANYTHING) for key, part in zip(node.names, node.values, strict=True)}
+    try:
+        return kind.from_record(record)
+    except KeyError as error:
+        raise UnreadableObject(f"{where}: is a {name} without {error}; save the whole result.") from None
 
 
 def _result(kind: type[RList], node: RNode, where: str) -> RList:

@@ -9,7 +9,15 @@ import pandas as pd
 from bayesgof_py.io.rds.labels import as_plain, row_names
 from bayesgof_py.io.rds.nodes import MAX_DEPTH, RNode, texts
 from bayesgof_py.io.rds.streams import MISSING_DOUBLE
-from bayesgof_py.io.rds.type_notes import ANYTHING, Expected, add_note, default_form, field_types, result_classes
+from bayesgof_py.io.rds.type_notes import (
+    ANYTHING,
+    Expected,
+    add_note,
+    default_form,
+    field_types,
+    record_class,
+    result_classes,
+)
 from bayesgof_py.rbase import NamedVector, RList
 
 _LARGEST_INTEGER = 2**31 - 1
@@ -20,7 +28,7 @@ _ATTRIBUTE_DEPTH = 4
 def _refusal(where: str, what: str) -> ValueError:
     return ValueError(
         f"{where}: {what}, which R's format cannot hold; save numbers, text, arrays, data frames, lists, dicts or "
-        "the results of R-named functions (pickle keeps anything else)."
+        "the results of shrink and the R-named functions (pickle keeps anything else)."
     )
 
 
@@ -30,6 +38,8 @@ def r_node(value: Any, where: str, expected: Expected = ANYTHING, depth: int = 0
         raise ValueError(f"{where:.60}: nests over {MAX_DEPTH - _ATTRIBUTE_DEPTH} levels deep; save a flatter object.")
     if value is None:
         return RNode("NULL")
+    if hasattr(value, "to_record") and record_class(name := type(value).__name__) is type(value):
+        return add_note(_dict(value.to_record(), where, depth), {"form": "record", "class": name})
     if isinstance(value, RList):
         return _result(value, where, depth)
     if hasattr(value, "get_columns"):  # polars

@@ -77,6 +77,16 @@ def result_classes() -> dict[str, type[RList]]:
     return found
 
 
+def record_class(name: str) -> Any:
+    """The public class of this name that stores itself, or None.
+
+    Such a class has ``to_record()``, which gives a dict of plain data, and the class method ``from_record(record)``.
+    R sees the dict as a named list.
+    """
+    kinds = (getattr(package, name) for package in map(importlib.import_module, _PACKAGES) if name in package.__all__)
+    return next((kind for kind in kinds if isinstance(kind, type) and hasattr(kind, "from_record")), None)
+
+
 def field_types(kind: type[RList]) -> dict[str, Expected]:
     """The types that each field of a result may have."""
     hints = typing.get_type_hints(kind)
