@@ -26,11 +26,8 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     if config.getoption("--record") and getattr(config.option, "numprocesses", None):
         raise pytest.UsageError("--record writes shared files; run it without -n.")
-    if config.getoption("--require-r") or config.getoption("--record"):
-        missing = [package for package in ("base", *rsession.PACKAGES) if not rsession.available(package)]
-        if missing:
-            what = "R or rpy2" if "base" in missing else " and ".join(missing)
-            raise pytest.UsageError(f"cannot load {what}; see CONTRIBUTING.md.")
+    if (config.getoption("--require-r") or config.getoption("--record")) and (missing := rsession.missing()):
+        raise pytest.UsageError(f"{missing}; see CONTRIBUTING.md.")
 
 
 class Parity:
@@ -107,5 +104,7 @@ def pytest_terminal_summary(terminalreporter):
     )
     if counts:
         terminalreporter.section("parity")
+        for reason in rsession.REFUSALS.values():
+            terminalreporter.line(f"not used: {reason}")
         for way, words in WAYS.items():
             terminalreporter.line(f"{counts[way]} cases {words}")

@@ -1,13 +1,18 @@
-"""The embedded R, and a stand-in for our packages that sends every call to it."""
+"""The embedded R, and an object with our packages' names that sends every call to it."""
 
 import functools
 import os
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from bayesgof_py.io.rlibrary import is_stand_in
+
 PACKAGES = ("BayesGOF", "predictiveInference")
+# Why R, or one of its packages, is not used though it is installed.
+REFUSALS = {}
 
 
 @functools.cache
@@ -18,7 +23,9 @@ def robjects():
     library_path = os.environ.get("LD_LIBRARY_PATH")
     try:
         from rpy2 import robjects
-    except ImportError:
+    except Exception as error:  # an rpy2 that does not suit this R fails with cffi's own error
+        if getattr(error, "name", None) != "rpy2":
+            REFUSALS["base"] = f"rpy2 does not load against this R, and R 4.2 needs rpy2 3.5.17: {error}"
         return None
     finally:
         # rpy2 puts the system's libraries first, where a child Python would find another build's libpython.
@@ -31,9 +38,21 @@ def robjects():
 
 @functools.cache
 def available(package="base"):
-    """Whether R runs and has this package, which is then attached."""
-    code = f"isTRUE(suppressMessages(require({package}, quietly = TRUE)))"
-    return robjects() is not None and bool(robjects().r(code)[0])
+    """Whether R runs and has this package, which is then attached. A stand-in would compare the port with itself."""
+    if robjects() is None:
+        return False
+    for folder in robjects().r["find.package"](package, quiet=True):
+        if is_stand_in(Path(folder)):
+            REFUSALS[package] = f"{folder} is this port's stand-in; put the original's library first on R_LIBS"
+            return False
+    return bool(robjects().r(f"isTRUE(suppressMessages(require({package}, quietly = TRUE)))")[0])
+
+
+def missing():
+    """What keeps both original packages from running, in words; empty if they run."""
+    if not available():
+        return REFUSALS.get("base", "R or rpy2 is not installed")
+    return "; ".join(REFUSALS.get(name, f"R cannot load {name}") for name in PACKAGES if not available(name))
 
 
 def to_r(value):
