@@ -18,8 +18,11 @@ default_role = "literal"
 autodoc_typehints = "none"  # each docstring gives its types in words
 autodoc_member_order = "bysource"
 autosummary_ignore_module_all = False
+# On macOS and Windows, the page of npmle would otherwise overwrite this one.
+autosummary_filename_map = {"bayesgof_py.ebayes.NPMLE": "bayesgof_py.ebayes.NPMLE-result"}
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_use_param = False
 napoleon_use_rtype = False
 maximum_signature_line_length = 100
 

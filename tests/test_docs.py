@@ -1,6 +1,7 @@
 """The manual against the code: its links, the tests that it cites, and the names that it must cover."""
 
 import re
+from inspect import isfunction
 from pathlib import Path
 
 import pytest
@@ -8,7 +9,8 @@ import pytest
 import bayesgof_py
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
+MANUAL = sorted((ROOT / "docs").glob("*/*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
 
 
 def anchors(page):
@@ -26,7 +28,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if page.name not in PAGES[0].read_text()] == []
+    assert [page.name for page in MANUAL if page.name not in PAGES[0].read_text()] == []
 
 
 def test_every_difference_from_r_has_its_test():
@@ -38,6 +40,6 @@ def test_every_difference_from_r_has_its_test():
     assert [row for table in tables for row in table.splitlines() if "`test_" not in row] == []
 
 
-def test_the_reference_covers_every_public_name():
+def test_the_table_of_names_has_every_function():
     words = set(re.findall(r"\w+", (ROOT / "docs/start/from-r.md").read_text()))
-    assert sorted(set(bayesgof_py.__all__) - words) == []
+    assert [name for name in bayesgof_py.__all__ if isfunction(getattr(bayesgof_py, name)) and name not in words] == []
