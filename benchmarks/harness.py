@@ -31,8 +31,8 @@ def cpu_seconds(function, budget=1.0, warm_up=True):
 
 def run_r(code):
     """Evaluate R code, with both original packages attached."""
-    if not all(map(rsession.available, rsession.PACKAGES)):
-        raise SystemExit("This benchmark needs rpy2 and R with both packages on R_LIBS; see CONTRIBUTING.md.")
+    if missing := rsession.missing():
+        raise SystemExit(f"{missing}; see CONTRIBUTING.md.")
     return rsession.robjects().r(code)
 
 

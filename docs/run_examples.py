@@ -10,6 +10,7 @@ shows to docs/figures/. A fragment that is not meant to run goes in a ```py bloc
 import argparse
 import contextlib
 import io
+import os
 import re
 import shutil
 import sys
@@ -60,8 +61,9 @@ def main():
     parser.add_argument("--update", action="store_true")
     options = parser.parse_args()
     plt.switch_backend("Agg")
+    os.environ["BAYESGOF_CRAN_MIRROR"] = "off"  # every example must run offline
     differences = []
-    for page in options.pages or [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]:
+    for page in options.pages or [DOCS.parent / "README.md", *sorted(DOCS.glob("*/*.md"))]:
         start = time.perf_counter()
         differences += run_page(page.resolve(), options.update)
         print(f"{page.name}: {time.perf_counter() - start:.1f} s")
