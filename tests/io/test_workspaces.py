@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import bayesgof_py as bg
 from bayesgof_py.io import read_table
 from bayesgof_py.io.rds import rfile, streams, unserialize
+from bayesgof_py.io.rds.nodes import RNode, texts
 from bayesgof_py.io.rds.to_r import r_node
 from bayesgof_py.io.rds.xdr import rds_bytes
 from tests.io.examples import assert_same
@@ -38,7 +39,7 @@ def test_data_is_read_and_the_rest_is_named(opened):
     assert objects["code"] == [None] * 19 + [{}]
     for words in ("twice: is an R function", "loop was left out", "2,000,000,000 values", "results$model: is an R fun"):
         assert words in said
-    assert "damaged" not in said and "malformed" not in said
+    assert "damaged" not in said and "calls for" not in said
 
 
 def test_columns_of_every_kind(opened):
@@ -66,6 +67,25 @@ def test_columns_of_every_kind(opened):
 def test_one_table_is_read_without_the_others(path):
     assert list(rfile.data_frames(rfile.parse(path.read_bytes(), path))) == ["studies", "odd", "results$data", "sites"]
     assert read_table(path, sheet="studies")[["y", "n"]].to_numpy().tolist() == [[3, 10], [0, 20], [7, 30]]
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [
+        RNode("integer", np.array([1, 5, 1]), {"class": texts("factor"), "levels": texts("a")}),
+        RNode("character", ["a", "b", "c"], {"class": texts("Date")}),
+        RNode("list", [r_node(1.0, "")], {"class": texts("DS_GF"), "names": texts("g.par")}),
+    ],
+    ids=["factor without its levels", "date of text", "part of a fit"],
+)
+@pytest.mark.parametrize("holder", [STUDIES, {"studies": STUDIES}], ids=["column", "element"])
+def test_an_object_at_odds_with_its_class_costs_only_itself(tmp_path, odd, holder):
+    node = r_node(holder, "")
+    node.values.append(odd)
+    node.attributes["names"].values.append("odd")
+    (tmp_path / "a.rds").write_bytes(rds_bytes(node))
+    with pytest.warns(UserWarning, match=r"a\.rds\$odd: .* was left out"):
+        assert_same(bg.readRDS(tmp_path / "a.rds"), holder)
 
 
 def stored(tmp_path, *words):

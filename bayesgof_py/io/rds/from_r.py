@@ -37,14 +37,21 @@ _BOOKKEEPING = {
 
 def python_value(node: RNode, source: str) -> Any:
     """The Python value of an object read from the file `source`. Parts that have none are named in warnings."""
-    try:
+    with _blaming(source):
         return _value(node, source, ANYTHING)
+
+
+@contextlib.contextmanager
+def _blaming(where: str) -> Iterator[None]:
+    """R lets any object claim any class, so a conversion can fail in any way. That costs this part alone."""
+    try:
+        yield
     except UnreadableObject:
         raise
     except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError) as error:
-        if isinstance(error, ValueError) and str(error).startswith(source):
+        if isinstance(error, ValueError) and str(error).startswith(where):
             raise
-        raise UnreadableObject(f"{source}: holds a malformed R object; save it again from R.") from error
+        raise UnreadableObject(f"{where}: does not hold what its R class calls for; save it as plain data.") from error
 
 
 def warn_left_out(error: ValueError, what: str) -> None:
@@ -85,7 +92,7 @@ def _vector(node: RNode, where: str, note: dict[str, Any], expected: Expected) -
     form = note.get("form") or default_form(node, expected)
     shape = tuple(node.attributes["dim"].values) if "dim" in node.attributes else (len(values),)
     if math.prod(map(int, shape)) != len(values):
-        raise ValueError(f"{where}: has {len(values)} values for the dimensions {shape}; save it again from R.")
+        raise UnreadableObject(f"{where}: has {len(values)} values for the dimensions {shape}; save it again from R.")
     labels = (
         [side.values or None for side in node.attributes["dimnames"].values] if "dimnames" in node.attributes else []
     )
@@ -171,7 +178,8 @@ def _columns(frame: RNode, where: str, rows: int) -> Iterator[tuple[str, pd.Seri
     """A data frame's columns. One that is itself a matrix or a data frame is split, and named as `write.csv` would."""
     for name, column in zip(frame.names, frame.values, strict=True):
         try:
-            parts = _column_parts(column, f"{where}${name}", rows)
+            with _blaming(place := f"{where}${name}"):
+                parts = _column_parts(column, place, rows)
         except UnreadableObject as error:
             warn_left_out(error, "the column")
             continue
@@ -226,7 +234,7 @@ def _list(node: RNode, where: str, note: dict[str, Any], expected: Expected) -> 
             warn(f"{where}: the name {name!r} is repeated, so element {position} has its position as key.", UserWarning)
         place = f"{where}${name}" if name else f"{where}[[{position + 1}]]"
         try:
-            items[name if name and name not in items else position] = _value(child, place, ANYTHING)
+            items[name if name and name not in items else position] = python_value(child, place)
         except UnreadableObject as error:
             warn_left_out(error, "it")
     if form == "dict" or any(names):
@@ -258,9 +266,9 @@ def _result(kind: type[RList], node: RNode, where: str) -> RList:
                 continue
             fields[field] = value = _value(child, f"{where}${name}", types[field])
             if not _fits(value, types[field]):
-                raise ValueError(f"{where}: its field {name} holds a {type(value).__name__}; save the result again.")
+                raise UnreadableObject(f"{where}: its field {name} holds a {type(value).__name__}; save it again.")
     if lacking := required_fields(kind, fields):
-        raise ValueError(f"{where}: is a {kind.r_class or kind.__name__} without {lacking[0]}; save the whole result.")
+        raise UnreadableObject(f"{where}: is a {kind.r_class or kind.__name__} without {lacking[0]}; save all of it.")
     return kind(**dict.fromkeys(absent_fields(kind, fields)), **fields)
 
 
