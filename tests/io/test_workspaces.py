@@ -121,6 +121,15 @@ def test_a_second_object_is_not_passed_over_in_silence(tmp_path):
         assert bg.readRDS(stored(tmp_path, 13, 1, 7, 13, 1, 8)) == 7
 
 
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r", " \n"])
+def test_ascii_files_with_any_line_ends(end):
+    # R: y <- 7L; saveRDS(y, ascii = TRUE, version = 2), and the same with save()
+    assert rfile.parse("A 2 262658 131840 13 1 7 ".replace(" ", end).encode(), "file").values == [7]
+    workspace = "RDA2 A 2 262658 131840 1026 1 262153 1 y 13 1 7 254 ".replace(" ", end)
+    assert rfile.parse(workspace.encode(), "file")["y"].values == [7]
+    assert not rfile.is_r_file("A 2 3 5 ".replace(" ", end).encode())  # a table with one column, A
+
+
 @pytest.mark.parametrize("start", [b"RDX1\n\0\0\0\1", b"X\n\0\0\0\4" + bytes(12)])
 def test_another_version_is_not_called_damaged(start):
     with pytest.raises(ValueError, match=r"is in version \d of R's format"):

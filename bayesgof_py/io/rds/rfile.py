@@ -1,19 +1,21 @@
 """R's files (.rds, .rda) as trees of vectors and attributes."""
 
+import re
+
 from bayesgof_py.io.files import unpack
 from bayesgof_py.io.rds.nodes import RNode, UnreadableObject
 from bayesgof_py.io.rds.streams import AsciiStream, BinaryStream, Stream
 from bayesgof_py.io.rds.unserialize import named_items, unserialize
 from bayesgof_py.rbase.conditions import warn
 
-_WORKSPACE_MARKS = tuple(b"RD%c%d%c" % (form, version, end) for form in b"XAB" for version in (2, 3) for end in b"\r\n")
-_OBJECT_MARKS = (b"X\n\0", b"B\n\2\0", b"B\n\3\0", b"A\n2\n", b"A\n3\n", b"A\r\n2\r\n", b"A\r\n3\r\n")
-_FIRST_WORKSPACE_MARKS = (b"RDX1\n", b"RDA1\n", b"RDB1\n")
+_WORKSPACE = re.compile(rb"RD[XAB]([123]) *[\r\n]+")
+# The encoding, the format's version and, in ASCII, the version of the R that wrote it.
+_OBJECT = re.compile(rb"X\n\0|B\n[\2\3]\0|A\s+[23]\s+\d{6}\s")
 
 
 def is_r_file(content: bytes) -> bool:
     """Whether unpacked bytes begin as R's files do."""
-    return content.startswith(_WORKSPACE_MARKS + _OBJECT_MARKS + _FIRST_WORKSPACE_MARKS)
+    return bool(_WORKSPACE.match(content) or _OBJECT.match(content))
 
 
 def parse(content: bytes, source: object) -> RNode | dict[str, RNode]:
@@ -21,13 +23,13 @@ def parse(content: bytes, source: object) -> RNode | dict[str, RNode]:
     content = unpack(content, source)
     if not is_r_file(content):
         raise ValueError(f"{source}: is not an R data file; write one with saveRDS() or save().")
-    is_workspace = content.startswith(b"RD")
+    workspace = _WORKSPACE.match(content)
     try:
-        if content.startswith(_FIRST_WORKSPACE_MARKS):
+        if workspace and workspace[1] == b"1":
             raise _unknown_version(source, 1)
-        stream = _after_header(content, content.index(b"\n") + 1 if is_workspace else 0, source)
+        stream = _after_header(content, workspace.end() if workspace else 0, source)
         node = unserialize(stream, source)
-        found = named_items(node) if is_workspace else node
+        found = named_items(node) if workspace else node
     except UnreadableObject:
         raise
     except (ValueError, LookupError, OverflowError, TypeError, AttributeError) as error:
