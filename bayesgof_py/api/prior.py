@@ -204,7 +204,13 @@ def _warn_of_doubts(found: Estimate, settings: Settings) -> None:
     if found.moments is not None:
         order = 0 if found.prior.d.flat else found.prior.d.order
         _warn_of_moments(found.moments, (np.flatnonzero(found.smoothed[:order]) + 1).tolist(), settings.iters)
-    if not found.overdispersed:
+    if found.obstacle:
+        warn(
+            f"{found.obstacle}, so the data cannot identify the prior's spread; the spread of this g, and every "
+            "interval that follows from it, is a convention. Pass g_par from other knowledge.",
+            AccuracyWarning,
+        )
+    elif not found.overdispersed:
         warn(
             "the studies vary no more than their own noise explains (no overdispersion), so g is only the uncertainty "
             "of their common value and every study is shrunk to it. Pass g_par if you expect a wider spread.",

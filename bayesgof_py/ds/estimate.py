@@ -13,7 +13,7 @@ from bayesgof_py.ds.model import Prior, Table, tabulate
 from bayesgof_py.ds.moments import MomentFit, fit_moments
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.studies.families import Family
-from bayesgof_py.studies.maximiser import Conjugate, fit_conjugate
+from bayesgof_py.studies.maximiser import Chart, fit_conjugate, telling
 from bayesgof_py.studies.rows import Studies
 
 # The best of many sets of terms beats the conjugate prior's BIC by chance too often, so it must win by this much.
@@ -48,6 +48,8 @@ class Estimate:
     solved: bool = True
     # False when the likelihood would have g narrower than the uncertainty of one theta common to all studies.
     overdispersed: bool = True
+    # Why the studies cannot show the spread of g at all, if they cannot.
+    obstacle: str = ""
 
     @property
     def stable(self) -> bool:
@@ -83,10 +85,11 @@ def _by_moments(family: Family, g: tuple[float, float], studies: Studies, settin
 
 
 def _by_likelihood(
-    family: Family, start: tuple[float, float] | Conjugate, rows: Studies, settings: Settings
+    family: Family, g: tuple[float, float], rows: Studies, settings: Settings, chart: Chart | None = None
 ) -> Estimate:
+    rows = rows.take(telling(family, g, rows))  # or they would raise the price of a term
     price, margin = penalty(settings.criterion, rows.count), BIC_MARGIN * (settings.criterion == "BIC")
-    fit = Estimator(family, settings.max_order, settings.maxent, price, margin, settings.iters).fit(start, rows)
+    fit = Estimator(family, settings.max_order, settings.maxent, price, margin, settings.iters).fit(g, rows, chart)
     return Estimate(fit.prior, fit.full, fit.selected, np.maximum(fit.scores, 0) / rows.count, solved=fit.reached)
 
 
@@ -104,10 +107,10 @@ def estimate_with_g(family: Family, studies: Studies, settings: Settings) -> Est
     rows = studies.pooled()
     start = fit_conjugate(family, rows)
     if settings.max_order > 0 and settings.move_g:
-        found = _by_likelihood(family, start, rows, settings)
+        found = _by_likelihood(family, start.g, rows, settings, start.chart)
     else:
         found = estimate(family, start.g, rows, settings)
-    return replace(found, overdispersed=start.overdispersed)
+    return replace(found, overdispersed=start.overdispersed, obstacle=start.obstacle)
 
 
 def tabulate_fit(family: Family, prior: Prior, studies: Studies, settings: Settings) -> Table:

@@ -11,13 +11,15 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.types import FloatArray
 
 Values = Any  # a float or an array of floats
 Pair = tuple[Values, Values]
 
 # Stands for log(0). Unlike -inf it gives 0 when multiplied by an exponent of 0.
 _LOG_ZERO = -1e280
+# Theta underflows long before a small shape runs out of mass. Below this log, a tail is its leading power.
+_DEEP = -600.0
 
 
 def _log(values: Values) -> FloatArray:
@@ -150,14 +152,21 @@ class Beta(Law):
 
     def line_cdf(self, x: FloatArray, a: float, b: float) -> FloatArray:
         # Theta rounds to 1 long before a small b runs out of mass, so the upper half is taken by symmetry.
-        upper = x > 0
-        tail = special.betainc(np.where(upper, b, a), np.where(upper, a, b), special.expit(-np.abs(x)))
+        upper, depth = x > 0, -np.abs(x)
+        near, far = np.where(upper, b, a), np.where(upper, a, b)
+        tail = special.betainc(near, far, special.expit(depth))
+        if (deep := depth < _DEEP).any():
+            tail = np.where(deep, np.exp(near * np.where(deep, depth, -np.inf) - special.betaln(a, b)) / near, tail)
         return np.where(upper, 1 - tail, tail)
 
     def line_ppf(self, u: FloatArray, a: float, b: float) -> FloatArray:
-        x = super().line_ppf(u, a, b)
-        x[x > 0] = -super().line_ppf(1 - u[x > 0], b, a)
+        x = self._lower_ppf(u, a, b)
+        x[x > 0] = -self._lower_ppf(1 - u[x > 0], b, a)
         return x
+
+    def _lower_ppf(self, u: FloatArray, a: float, b: float) -> FloatArray:
+        leading = (_log(u * a) + special.betaln(a, b)) / a
+        return np.where(leading < _DEEP, leading, super().line_ppf(u, a, b))
 
 
 class Gamma(Law):
@@ -201,6 +210,15 @@ class Gamma(Law):
 
     def line_reach(self, deviations: Values, a: Values, b: Values) -> FloatArray:
         return _log_gamma_reach(a, deviations)
+
+    def line_cdf(self, x: FloatArray, a: float, b: float) -> FloatArray:
+        z = x - np.log(b)
+        with np.errstate(over="ignore"):
+            return np.where(z < _DEEP, np.exp(a * z - special.gammaln(a + 1)), special.gammainc(a, np.exp(z)))
+
+    def line_ppf(self, u: FloatArray, a: float, b: float) -> FloatArray:
+        leading = (_log(u) + special.gammaln(a + 1)) / a
+        return np.log(b) + np.where(leading < _DEEP, leading, _log(special.gammaincinv(a, u)))
 
 
 class Normal(Law):

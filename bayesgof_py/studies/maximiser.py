@@ -1,115 +1,137 @@
-"""The most likely conjugate prior, for any data: what the likelihood estimator and the test start from.
+"""The most likely conjugate prior, for every family and any data.
 
-The search stops short of a point mass. No prior is taken to be narrower than the posterior of one theta common to all
-studies, so studies with no overdispersion still get a density.
+A ladder of concentrations spans all that the data allow, and Newton's method climbs from each of its peaks.
 """
 
+import functools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.types import BoolArray, FloatArray
 from bayesgof_py.studies.conjugates import Pair, Values
 from bayesgof_py.studies.families import Family
+from bayesgof_py.studies.profiles import PROFILES, Profile
 from bayesgof_py.studies.rows import Studies, row_blocks
 
+NO_OVERDISPERSION = "the studies vary no more than their own noise explains (no overdispersion)"
+
 _STENCIL = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)], dtype=float)
-_SCAN = 8
-_MAX_STEPS = 60
+_MAX_STEPS = 200
+# Levels past the posterior of a common theta. A peak beyond the first gains under 1e-6; the second is a point mass.
+_LAST_RUNG, _POINT_MASS = 6.0, 35.0
+_LOGLIK_NOISE = 1e-7
+_NEGLIGIBLE = 1e-4
+
+
+class NoMaximumError(ValueError):
+    """The marginal likelihood has no finite maximum. The message says why."""
+
+
+@dataclass(frozen=True)
+class Start:
+    """A conjugate prior (a, b) and its marginal log-likelihood."""
+
+    g: tuple[float, float]
+    loglik: float
+
+    def beats(self, loglik: float) -> bool:
+        """Whether it is the more likely by more than rounding."""
+        return self.loglik > loglik + _LOGLIK_NOISE + 1e-11 * abs(self.loglik)
 
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """Conjugate priors by two nearly orthogonal coordinates: a shift of the centre, and the log concentration."""
+    """The priors around one, by two nearly orthogonal coordinates of like scale: a shift, and the level."""
 
-    prior_at: Callable[[Values, Values], Pair]
-    widest: float
-    narrowest: float
-    # False when the data are all zeros or all successes, so that the likelihood has no peak in the shift either.
-    peaked: bool = True
+    profile: Profile
+    location: float
+    level: float
 
-    def g(self, point: FloatArray) -> tuple[float, float]:
-        a, b = self.prior_at(*point)
+    @functools.cached_property
+    def _unit(self) -> float:
+        return self.profile.unit(self.location, self.level)
+
+    @property
+    def origin(self) -> FloatArray:
+        return np.array([0, self.level])
+
+    def priors(self, points: FloatArray) -> Pair:
+        """Columns of a and b, for a point in each row."""
+        return self.profile.prior(self.location + self._unit * points[:, :1], points[:, 1:])
+
+    def moved_to(self, point: FloatArray) -> "Chart":
+        return Chart(self.profile, self.location + self._unit * point[0], point[1])
+
+    @property
+    def g(self) -> tuple[float, float]:
+        a, b = self.profile.prior(self.location, self.level)
         return float(a), float(b)
 
 
-def _normal_chart(rows: Studies) -> Chart:
-    precision, count = rows.weight / rows.size**2, rows.count
-    pooled, plain = precision @ rows.y / precision.sum(), rows.weight @ rows.y / rows.count
-    least, usual = 1 / precision.sum(), np.exp(2 * rows.weight @ np.log(rows.size) / rows.count)
+@dataclass(frozen=True, eq=False)
+class Conjugate:
+    """What the data say of a conjugate prior.
 
-    def prior_at(shift: Values, log_precision: Values) -> Pair:
-        variance = np.exp(-log_precision)
-        # The best mean goes from the pooled one to the plain one as the prior widens.
-        centre = pooled + (plain - pooled) * variance / (variance + usual)
-        return centre + shift * np.sqrt(variance + count * least), variance
+    `g` is always a density, and `loglik` is its log-likelihood. It is the maximum if the studies are `overdispersed`.
+    If not, it is as narrow as the posterior of `common`, the theta that they may all share. Where they cannot show a
+    spread at all, `obstacle` says why, and `g` only stands in.
 
-    return Chart(prior_at, -np.log(4 * (np.ptp(rows.y) ** 2 + least)), -np.log(least))
+    `peak` is the maximum however narrow, or None if there is no finite one. `limit` is the log-likelihood of `common`.
+    """
 
+    g: tuple[float, float]
+    loglik: float
+    common: float
+    limit: float
+    peak: Start | None = None
+    chart: Chart | None = None
+    obstacle: str = ""
 
-def _beta_chart(rows: Studies) -> Chart:
-    successes, trials = float(rows.weight @ rows.y), float(rows.weight @ rows.size)
-    centre = np.log((successes + 0.5) / (trials - successes + 0.5))
+    @property
+    def identified(self) -> bool:
+        return not self.obstacle
 
-    def prior_at(shift: Values, log_total: Values) -> Pair:
-        return np.exp(log_total) * special.expit(centre + shift), np.exp(log_total) * special.expit(-centre - shift)
+    @property
+    def overdispersed(self) -> bool:
+        return self.peak is not None and self.peak.g == self.g
 
-    return Chart(prior_at, np.log(0.1), np.log(trials + 1), 0 < successes < trials)
-
-
-def _gamma_chart(rate: float, events: float, peaked: bool = True) -> Chart:
-    return Chart(
-        lambda shift, log_shape: (np.exp(log_shape), rate * np.exp(shift - log_shape)),
-        np.log(0.01),
-        np.log(events),
-        peaked,
-    )
-
-
-def _poisson_chart(rows: Studies) -> Chart:
-    events = float(rows.weight @ rows.y) + 0.5
-    return _gamma_chart(events / float(rows.weight @ rows.size), events, bool(rows.y.any()))
-
-
-def _exponential_chart(rows: Studies) -> Chart:
-    # The geometric mean resists a heavy tail.
-    return _gamma_chart(float(np.exp(-np.euler_gamma - rows.weight @ np.log(rows.y) / rows.count)), rows.count)
-
-
-CHARTS = {
-    "Normal": _normal_chart,
-    "Binomial": _beta_chart,
-    "Poisson": _poisson_chart,
-    "Exponential": _exponential_chart,
-}
+    def maximum(self) -> Start:
+        """`peak`, or a `NoMaximumError` that says why there is none."""
+        if self.peak is None:
+            raise NoMaximumError(f"{self.obstacle or NO_OVERDISPERSION}, so the likelihood has no one finite maximum")
+        return self.peak
 
 
 def climb(
-    values_at: Callable[[FloatArray], FloatArray], point: FloatArray, chart: Chart, spacing: float, tolerance: float
-) -> FloatArray:
-    """A local maximum within the chart, by Newton's method on differences. `values_at` takes a point in each row."""
+    values_at: Callable[[FloatArray], FloatArray], point: FloatArray, top: float, spacing: float, tolerance: float
+) -> tuple[FloatArray, FloatArray]:
+    """A local maximum with a level of at most `top`, by Newton's method on differences; and the step left untaken.
+
+    `values_at` takes a point in each row.
+    """
     value = values_at(point[None])[0]
     for _ in range(_MAX_STEPS):
         east, west, north, south, above, below = values_at(point + spacing * _STENCIL) - value
         gradient = np.array([east - west, north - south]) / (2 * spacing)
         twist = (above + below - east - west - north - south) / 2
         hessian = np.array([[east + west, twist], [twist, north + south]]) / spacing**2
-        if point[1] == (chart.narrowest if gradient[1] > 0 else chart.widest):
+        if point[1] == top and gradient[1] > 0:
             gradient[1] = hessian[0, 1] = hessian[1, 0] = 0
         curvatures, axes = np.linalg.eigh(hessian)
         slopes = gradient @ axes
         step = axes @ (slopes / np.maximum(np.abs(curvatures), np.abs(slopes) / 1.5 + 1e-300))
         while gradient @ step > tolerance:
-            trial = np.clip(point + step, (-np.inf, chart.widest), (np.inf, chart.narrowest))
+            trial = np.minimum(point + step, (np.inf, top))
             if (trial_value := values_at(trial[None])[0]) > value:
                 point, value = trial, trial_value
                 break
             step /= 3
         else:
             break
-    return point
+    return point, step
 
 
 def conjugate_loglik(family: Family, a: Values, b: Values, rows: Studies) -> Values:
@@ -118,31 +140,54 @@ def conjugate_loglik(family: Family, a: Values, b: Values, rows: Studies) -> Val
     return sum(family.log_marginal(a, b, rows.y[block], rows.size[block]) @ rows.weight[block] for block in blocks)
 
 
-@dataclass(frozen=True, eq=False)
-class Conjugate:
-    chart: Chart
-    point: FloatArray
-
-    @property
-    def g(self) -> tuple[float, float]:
-        return self.chart.g(self.point)
-
-    @property
-    def overdispersed(self) -> bool:
-        return bool(self.point[1] < self.chart.narrowest)
+def ladder(profile: Profile) -> FloatArray:
+    """Levels one apart, from all but a point mass to the widest prior worth trying."""
+    return np.arange(profile.narrowest + _LAST_RUNG, min(profile.widest, profile.narrowest) - 1, -1.0)
 
 
 def fit_conjugate(family: Family, rows: Studies) -> Conjugate:
-    """`rows` are pooled studies."""
-    chart = CHARTS[family.name](rows)
+    """The most likely conjugate prior for pooled studies."""
+    if not len(rows.y):
+        raise NoMaximumError("no study has any trials or exposure, so the data say nothing of a prior")
+    profile = PROFILES[family](rows)
 
-    def values_at(points: FloatArray) -> FloatArray:
-        return conjugate_loglik(family, *chart.prior_at(points[:, :1], points[:, 1:]), rows)
+    def start(g: tuple[float, float]) -> Start:
+        return Start(g, float(conjugate_loglik(family, *g, rows)))
 
-    # A scan guards against a local maximum, and of equally likely priors it takes the narrowest.
-    scan = np.column_stack([np.zeros(_SCAN), np.linspace(chart.narrowest, chart.widest, _SCAN)])
-    if not chart.peaked:
-        return Conjugate(chart, scan[0])
-    values, tolerance = values_at(scan), 1e-8 * max(1, rows.count / 100)
-    start = scan[np.argmax(values > values.max() - tolerance)]
-    return Conjugate(chart, climb(values_at, start, chart, 1e-3, tolerance))
+    def summit(chart: Chart) -> Chart:
+        def values_at(points: FloatArray) -> FloatArray:
+            return conjugate_loglik(family, *chart.priors(points), rows)
+
+        point, rest = climb(values_at, chart.origin, levels[1, 0], 1e-3, 1e-9 * max(1, rows.count / 100))
+        return chart.moved_to(point + rest)  # too small for the likelihood to confirm, but it doubles the digits
+
+    if profile.obstacle:
+        found = start(profile.stand_in)
+        certain = family.law.to_line(np.float64(profile.common))
+        limit = start(Chart(profile, certain, profile.narrowest + _POINT_MASS).g).loglik if abs(certain) < 1e3 else 0.0
+        return Conjugate(found.g, found.loglik, profile.common, limit, obstacle=profile.obstacle)
+
+    levels = np.append(profile.narrowest + _POINT_MASS, ladder(profile))[:, None]
+    locations = np.vstack([profile.locations(levels[some]) for some in row_blocks(len(levels), len(rows.y))])
+    values = conjugate_loglik(family, *profile.prior(locations, levels), rows)
+    limit = float(values[0])
+    rungs = 1 + np.flatnonzero(
+        (values[1:] > values[:-1] + _LOGLIK_NOISE / 10) & (np.diff(values[1:], append=-math.inf) <= 0)
+    )
+    charts = [summit(Chart(profile, locations[rung, 0], levels[rung, 0])) for rung in rungs]
+    peak, chart = max(((start(one.g), one) for one in charts), key=lambda pair: pair[0].loglik, default=(None, None))
+    peak = peak if peak and peak.beats(limit) else None
+    if peak and chart and chart.level < profile.narrowest:
+        return Conjugate(peak.g, peak.loglik, profile.common, limit, peak, chart)
+    rung = 1 + int(_LAST_RUNG)
+    chart = Chart(profile, locations[rung, 0], profile.narrowest)
+    obstacle = "only one study says anything" if len(rows.y) == 1 and rows.count <= 1 else ""
+    return Conjugate(chart.g, float(values[rung]), profile.common, limit, peak, chart, obstacle)
+
+
+def telling(family: Family, g: tuple[float, float], rows: Studies) -> BoolArray:
+    """The rows that say something under g: all but those that move it under 1/10,000 as far as the average does."""
+    law, (a, b) = family.law, family.update(*g, rows.y, rows.size)
+    mean, sd = law.mean(*g), law.sd(*g)
+    moved = np.minimum(((law.mean(a, b) - mean) / sd) ** 2 + np.abs((law.sd(a, b) / sd) ** 2 - 1), 1)
+    return moved >= _NEGLIGIBLE * (rows.weight @ moved) / rows.count

@@ -22,7 +22,8 @@ from bayesgof_py.studies.rows import row_blocks
 _NODES = 8
 _TAILS = np.array([1e-14, 1e-9, 1e-6, 3e-5, 5e-4])
 _MASS_TOLERANCE = 1e-7
-_END_OF_LINE = 700.0  # beyond this a logit or a log no longer gives a float
+# A small shape has a tail so long that its quantiles leave the stretch where the density bends to one panel.
+_SHOULDERS = np.array([-150.0, -60, -27, -12, -5, -2, 0, 2, 5, 12, 27, 60, 150])
 
 
 @functools.cache
@@ -35,9 +36,9 @@ def _nodes_from_moments() -> FloatArray:
 def _edges(law: Law, g: tuple[float, float], panels: int) -> FloatArray:
     inner = np.sin(np.pi / 2 * np.arange(1, panels) / panels) ** 2
     edges = law.line_ppf(np.concatenate([_TAILS, inner, 1 - _TAILS]), *g)
-    if law.bends:
-        edges = np.clip(edges, -_END_OF_LINE, _END_OF_LINE)
-        edges = np.append(edges, np.clip(law.line_mode(*g) + np.array(law.bends), edges.min(), edges.max()))
+    if law is not conjugates.NORMAL:
+        bend = law.line_mode(max(g[0], 1), max(g[1], 1) if law is conjugates.BETA else g[1])
+        edges = np.append(edges, np.clip(bend + _SHOULDERS, edges.min(), edges.max()))
     return np.unique(edges)
 
 

@@ -9,7 +9,7 @@ from bayesgof_py.ds.likelihood.objectives import L2Likelihood, Likelihood, MaxEn
 from bayesgof_py.ds.model import Prior
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.studies.families import Family
-from bayesgof_py.studies.maximiser import Chart, Conjugate, climb, conjugate_loglik
+from bayesgof_py.studies.maximiser import Chart, climb, conjugate_loglik
 from bayesgof_py.studies.rows import Studies
 
 _PATIENCE = 2  # terms added in a row without gain before the search ends
@@ -110,7 +110,7 @@ class Estimator:
     def likelihood(self, g: tuple[float, float], rows: Studies) -> Likelihood:
         return (MaxEntLikelihood if self.maxent else L2Likelihood)(self.family, g, rows, self.order, self.iters)
 
-    def _move_g(self, chart: Chart, point: FloatArray, rows: Studies, best: Solution) -> tuple[FloatArray, Solution]:
+    def _move_g(self, chart: Chart, rows: Studies, best: Solution) -> tuple[Chart, Solution]:
         """Climb the likelihood over g, with the coefficients of the same terms fitted afresh at each g."""
         highest = -np.inf
 
@@ -121,27 +121,28 @@ class Estimator:
                 best, highest = found, value
             return value
 
-        point = climb(lambda points: np.array([profile(chart.g(at)) for at in points]), point, chart, 0.02, 2e-3)
-        return point, best
+        def values_at(points: FloatArray) -> FloatArray:
+            return np.array([profile(chart.moved_to(point).g) for point in points])
 
-    def _refit(self, start: Conjugate, rows: Studies, search: Search) -> tuple[tuple[float, float], Search]:
+        return chart.moved_to(climb(values_at, chart.origin, chart.profile.narrowest, 0.02, 2e-3)[0]), best
+
+    def _refit(self, chart: Chart, rows: Studies, search: Search) -> tuple[tuple[float, float], Search]:
         """Move g and select again, in turn, until the terms stay. Neither step can raise the criterion."""
-        point = start.point
         for _ in range(_MOST_ROUNDS):
-            point, moved = self._move_g(start.chart, point, rows, search.best)
-            search = Search(self.likelihood(start.chart.g(point), rows), self.price, moved)
+            chart, moved = self._move_g(chart, rows, search.best)
+            search = Search(self.likelihood(chart.g, rows), self.price, moved)
             if search.best.terms == moved.terms:
                 break
-        return start.chart.g(point), search
+        return chart.g, search
 
-    def fit(self, start: tuple[float, float] | Conjugate, rows: Studies) -> LikelihoodFit:
-        """`rows` are pooled studies. A pair is held as g; a fitted conjugate prior moves with the coefficients."""
-        g = first_g = start.g if isinstance(start, Conjugate) else start
+    def fit(self, g: tuple[float, float], rows: Studies, chart: Chart | None = None) -> LikelihoodFit:
+        """`rows` are pooled studies. Given the chart around g, g moves with the coefficients."""
+        first_g = g
         coarse = binned(self.family, g, rows)
         search = Search(self.likelihood(g, coarse), self.price)
         corrected, handicap = search.score(search.best) > self.margin, self.margin
-        if corrected and isinstance(start, Conjugate):
-            g, search = self._refit(start, coarse, search)
+        if corrected and chart is not None:
+            g, search = self._refit(chart, coarse, search)
             before, after = (conjugate_loglik(self.family, *pair, coarse) for pair in (first_g, g))
             handicap += 2 * (before - after)
         likelihood, best = search.likelihood, search.best

@@ -211,7 +211,7 @@ def test_the_route_for_very_many_studies_gives_the_same_fit(form, monkeypatch):
     ],
 )
 def test_without_overdispersion_the_prior_is_the_posterior_of_the_common_value(family, table, common):
-    with pytest.warns(bg.AccuracyWarning, match="no overdispersion"):
+    with pytest.warns(bg.AccuracyWarning, match="no overdispersion|every (trial|count) is"):
         fit = bg.DS_prior(table, family=family, estimator="ml")
     assert fit.m_val == 0
     assert_allclose([fit.prior.mean(), fit.prior.std()], [common.mean(), common.std()], rtol=5e-3)
