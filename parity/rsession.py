@@ -25,7 +25,7 @@ def robjects():
         from rpy2 import robjects
     except Exception as error:  # an rpy2 that does not suit this R fails with cffi's own error
         if getattr(error, "name", None) != "rpy2":
-            REFUSALS["base"] = f"rpy2 does not load against this R, and R 4.2 needs rpy2 3.5.17: {error}"
+            REFUSALS["base"] = f"rpy2 does not load against this R (R 4.2 needs rpy2 3.5.17): {error}"
         return None
     finally:
         # rpy2 puts the system's libraries first, where a child Python would find another build's libpython.

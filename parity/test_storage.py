@@ -89,10 +89,9 @@ def test_saved_fit_feeds_the_other_side(parity, path, name, study):
     assert_matches(bg.DS_micro_inf(bg.readRDS(path), *study), snapshot(theirs), rtol=1e-8, atol=1e-10)
 
 
-FILE_OPTIONS = (
-    *("", "version = 2", "compress = 'xz'", "compress = 'bzip2'", "compress = FALSE"),
-    *("ascii = TRUE", "ascii = NA"),
-)
+OPTIONS = ("", "version = 2", "compress = 'xz'", "compress = 'bzip2'", "compress = FALSE", "ascii = TRUE")
+# The last writes numbers in hexadecimal, which R 4.5's saveRDS(ascii = NA) fails to do.
+WRITERS = (*(f"saveRDS(x, path, {options})" for options in OPTIONS), "writeBin(serialize(x, NULL, ascii = NA), path)")
 BOTH_WAYS = {
     "NULL": None,
     "1.5": 1.5,
@@ -141,9 +140,9 @@ FROM_R = {
 @pytest.mark.parametrize("code", BOTH_WAYS | FROM_R)
 def test_plain_data_from_r(parity, path, code):
     r = parity.require()
-    for options in FILE_OPTIONS:
-        r(f"function(path) saveRDS({code}, path, {options})")(path)
-        assert_same(bg.readRDS(path), (BOTH_WAYS | FROM_R)[code], options)
+    for writer in WRITERS:
+        r(f"function(path, x = {code}) {writer}")(path)
+        assert_same(bg.readRDS(path), (BOTH_WAYS | FROM_R)[code], writer)
 
 
 @pytest.mark.parametrize("code", BOTH_WAYS)
