@@ -121,8 +121,9 @@ class BinaryStream(Stream):
         body[starts] = 0
         at_every_byte(kept, "<u8")[starts] = 1
         latin1 = flags[(flags & ASCII == 0) & ~missing] & LATIN1 != 0
+        joined = body[:end][kept[:end]].tobytes()
         try:
-            run: list[Any] = str(body[:end][kept[:end]], "cp1252" if latin1.any() else "utf-8").split("\0")[1:]
+            run: list[Any] = joined.decode("cp1252" if latin1.any() else "utf-8").split("\0")[1:]
         except UnicodeError:
             return []
         if len(run) != count or (latin1.any() and not latin1.all()):

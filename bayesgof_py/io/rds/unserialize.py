@@ -157,7 +157,7 @@ class _Grammar:
 
     def _cells(self, depth: int, flags: int) -> _Step:
         """A chain of cells, each with attributes, a tag and an item. A function is one such cell."""
-        kind, attributes, tags, items = _CELLS[flags & 255], {}, [], []
+        kind, attributes, tags, items = _CELLS[flags & 255], dict[str, RNode](), list[str](), list[RNode]()
         while flags & 255 in _CELLS:
             if flags & HAS_ATTRIBUTES:
                 found = named_items((yield self.item(depth)))
