@@ -1,0 +1,98 @@
+"""The conjugate priors that a mixture may use, the shapes blended from them, and the probability of each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse, special
+
+from bayesgof_py.mixture import hyperprior
+from bayesgof_py.mixture.scales import Scale
+from bayesgof_py.mixture.survey import Survey
+from bayesgof_py.rbase.types import FloatArray
+
+CENTRES = 48
+_FINE_WIDTHS = 16
+_LEAST_WIDTH = 0.35  # in spacings of the centres: a narrower prior could fall between two studies' likelihoods
+
+
+@dataclass(frozen=True, eq=False)
+class Dictionary:
+    """An *atom* is one conjugate prior: a grid of centres by widths, then the safety net.
+
+    A *component* is a shape at a centre and a width. Row c of `blend` holds component c's weights on the atoms, and
+    `log_prior[0]` and `[1]` its log probability as the only component and as one of several.
+    """
+
+    centre: FloatArray  # of each atom on the grid, on the working scale
+    width: FloatArray
+    a: FloatArray
+    b: FloatArray
+    blend: sparse.csr_array
+    net: FloatArray  # the safety net's weights, which every mixture has
+    log_prior: FloatArray  # 2 x shapes x centres x widths
+
+
+def _centres(survey: Survey) -> tuple[FloatArray, FloatArray]:
+    """Centres, close where the studies are dense and closest at their mode, and the spacing about each."""
+    marks, typical = survey.landmarks, survey.typical_noise
+    distinct = np.unique(marks)
+    distances = np.sort(np.abs(marks[:, None] - distinct), axis=1)
+    bandwidth = np.maximum(typical / 2, np.minimum(distances[:, min(3, len(distinct) - 1)], survey.spread / 2))
+    nodes = np.unique(marks[:, None] + bandwidth[:, None] * np.linspace(-3, 3, 9))
+    standard = (nodes[:, None] - marks) / bandwidth
+    density = (np.exp(-(standard**2) / 2) / bandwidth).sum(1)
+    # A slight tilt decides between equal modes, where rounding otherwise would.
+    mode = nodes[np.argmax(density * (1 + 1e-4 * np.tanh((nodes - survey.centre) / survey.spread)))]
+    peak = max(typical / 4, 1 / (10 * density.max() / len(marks)))
+    farthest = np.arcsinh(max(mode - survey.ends[0], survey.ends[1] - mode) / peak)
+    nodes = np.concatenate([nodes, survey.ends, mode + peak * np.sinh(np.arange(-farthest // 0.1, farthest // 0.1) / 10)])
+    nodes = np.unique(nodes.clip(*survey.ends))
+    share = (
+        0.45 * special.ndtr((nodes[:, None] - marks) / bandwidth).mean(1)
+        + 0.17 / np.pi * np.arctan((nodes - mode) / peak)
+        + 0.45 / np.pi * np.arctan((nodes - survey.centre) / (1.5 * survey.spread))
+    )
+    levels = (np.arange(CENTRES)[:, None] + [0.25, 0.5, 0.75]) / CENTRES
+    before, centres, after = np.interp(share[0] + levels * (share[-1] - share[0]), share, nodes).T
+    return centres, 4 * np.minimum(after - centres, centres - before)
+
+
+def _widths(survey: Survey, spacing: FloatArray) -> FloatArray:
+    """Even steps among widths that the noise hides, then even ratios, then leaps until every study is in reach."""
+    unit = max(survey.typical_noise / 2, 2 * spacing.min())
+    top = np.arcsinh(2.5 * max(survey.spread, unit) / unit)
+    fine = unit * np.sinh((np.arange(_FINE_WIDTHS) + 0.5) / _FINE_WIDTHS * top)
+    leaps = fine[-1] * np.cumprod([1.3, 1.4, 1.6, 1.8] + [2.5] * 10)
+    return np.concatenate([fine, leaps[:4], leaps[4:][leaps[4:] < survey.ends[1] - survey.ends[0]]])
+
+
+def _nearest(grid: FloatArray, values: FloatArray) -> NDArray[np.intp]:
+    return np.searchsorted((grid[1:] + grid[:-1]) / 2, values)
+
+
+def _blend(centres: FloatArray, widths: FloatArray) -> sparse.csr_array:
+    size = len(centres) * len(widths)
+    columns, weights, lengths = [], [], []
+    for shape in hyperprior.SHAPES.values():
+        weight, shift, multiple = np.array(shape).T
+        at = _nearest(centres, centres[:, None, None] + shift * widths[:, None])
+        columns.append((at * len(widths) + _nearest(widths, multiple * widths[:, None])).ravel())
+        weights.append(np.tile(weight, size))
+        lengths.append(np.full(size, len(shape)))
+    starts = np.concatenate([[0], *lengths]).cumsum()
+    return sparse.csr_array((np.concatenate(weights), np.concatenate(columns), starts), shape=(len(starts) - 1, size))
+
+
+def lay_out(scale: Scale, survey: Survey, count: float) -> Dictionary:
+    centres, spacing = _centres(survey)
+    widths = _widths(survey, spacing)
+    centre = np.repeat(centres, len(widths))
+    width = np.maximum(widths, _LEAST_WIDTH * spacing[:, None]).ravel()
+    net = hyperprior.safety_net(survey.reach, count)
+    far = scale.safety_net(survey.line_centre, survey.spread, np.arange(1.0, len(net) + 1))
+    a, b = map(np.append, scale.conjugate(centre, width), far)
+    log_prior = hyperprior.log_probabilities(
+        (centres - survey.centre) / survey.spread, spacing / survey.spread, widths / survey.spread, count
+    )
+    return Dictionary(centre, width, a, b, _blend(centres, widths), net, log_prior)

@@ -1,0 +1,50 @@
+"""The prior over priors. Centres and widths are in units of the studies' robust spread on the working scale."""
+
+import numpy as np
+
+from bayesgof_py.rbase.types import FloatArray
+
+
+def _mirror(shape):
+    return tuple((weight, -shift, multiple) for weight, shift, multiple in shape)
+
+
+_SKEWED = ((0.45, -0.7, 0.3), (0.37, 0.1, 0.55), (0.18, 1.5, 1.1))
+_SPIKE_AND_TAIL = ((0.82, 0.0, 0.0), (0.18, 2.0, 1.4))
+# A shape is a fixed blend of conjugate priors: (weight, shift of the centre in widths, multiple of the width).
+SHAPES = {
+    "conjugate": ((1.0, 0.0, 1.0),),
+    "heavy": ((0.55, 0.0, 0.6), (0.37, 0.0, 1.2), (0.08, 0.0, 2.8)),
+    "right": _SKEWED,
+    "left": _mirror(_SKEWED),
+    "spike": ((0.85, 0.0, 0.0), (0.15, 0.0, 2.5)),
+    "half spike": ((0.55, 0.0, 0.0), (0.45, 0.0, 1.5)),
+    "spike right": _SPIKE_AND_TAIL,
+    "spike left": _mirror(_SPIKE_AND_TAIL),
+    "flat": ((0.31, -1.15, 0.37), (0.38, 0.0, 0.55), (0.31, 1.15, 0.37)),
+    "twin": ((0.5, -0.95, 0.3), (0.5, 0.95, 0.3)),
+}
+SPARE = 12  # priors of the safety net beyond the farthest study, for new ones
+P = dict(
+    count=np.array([0.35, 0.3, 0.18, 0.09, 0.05, 0.02, 0.007, 0.003]),
+    alpha=1.5,
+    shape=np.array([[.4, .12, .07, .07, .1, .04, .05, .05, .05, .05], [.5, .12, .07, .07, .07, .04, .04, .04, .03, .02]]),
+    # median and power of the log-logistic width, and the share of the narrowest
+    width=np.array([[[.6, 2., .06], [.7, 2.5, 0.001]], [[.45, 2., .04], [.6, 2.5, 0.001]]]),
+    centre=np.array([2.0, 1.0]),
+)
+
+
+def safety_net(reach: int, count: float) -> FloatArray:
+    """The weights of ever wider priors. They fall slowly as far as the studies reach, and fast beyond."""
+    return 0.02 / (count + 20) / np.cumprod([1.0] + [2.5] * (reach - 1) + [50.0] * SPARE)
+
+
+def log_probabilities(centres, spacing, widths, count):
+    edges = (widths[1:] + widths[:-1]) / 2
+    median, power, spike = np.moveaxis(P["width"][:, np.minimum(np.arange(len(SHAPES)), 1)], -1, 0)[..., None]
+    beyond = (1 - spike) / (1 + (edges / median) ** power)
+    width = -np.diff(beyond, prepend=1, append=0)
+    centre = spacing * (1 + (centres / (P["centre"][:, None] * (1 + 3 / count))) ** 2 / 3) ** -2
+    centre /= centre.sum(1, keepdims=True)
+    return np.log(P["shape"])[:, :, None, None] + np.log(centre)[:, None, :, None] + np.log(width)[:, :, None, :]
