@@ -51,6 +51,9 @@ from .api.results import (
     PredictiveDraws,
 )
 from .api.samplers import DS_sampler, DS_sampler_post, rPPD_ds
+from .api.shrink.call import shrink
+from .api.shrink.distributions import ShrinkDistribution, ShrinkPrediction
+from .api.shrink.fit import ShrinkFit
 from .api.starts import gMLE_bb, gMLE_eg, gMLE_nn, gMLE_pg
 from .io import data, load, readRDS, saveRDS
 from .rbase import AccuracyWarning, ConvergenceWarning, r_quirks, set_seed
@@ -96,6 +99,9 @@ __all__ = [
     "NormalFit",
     "PredictiveDraws",
     "Reduce_LP_coef_univ",
+    "ShrinkDistribution",
+    "ShrinkFit",
+    "ShrinkPrediction",
     "data",
     "gLP_basis",
     "gMLE_bb",
@@ -121,5 +127,6 @@ __all__ = [
     "readRDS",
     "saveRDS",
     "set_seed",
+    "shrink",
     "weight_fun_univ",
 ]

@@ -1,1 +1,1 @@
-"""The model behind `shrink`: a mixture of an unknown number of conjugate priors, averaged over. Arrays in, arrays out."""
+"""The model behind `shrink`: an average over mixtures of conjugate priors. Arrays in, arrays out."""

@@ -40,7 +40,7 @@ class Table:
         atoms, gridded = self.dictionary, len(self.dictionary.centre)
         net = (atoms.net @ self.likelihood[gridded:]).astype(np.float32)
         components = atoms.blend.astype(np.float32) @ (self.likelihood[:gridded] + net)
-        return Target(components, self.bins.studies.weight, atoms.log_prior, hyperprior.P["count"], hyperprior.P["alpha"])
+        return Target(components, self.bins.studies.weight, atoms.log_prior, hyperprior.COUNT, hyperprior.CONCENTRATION)
 
 
 def tabulate(scale: Scale, placed: Placed) -> Table:
@@ -119,16 +119,16 @@ def sample(
         error = gauge.error(weights, count)
         if error <= SETTLED or rough:
             break
-    DEBUG.update(doubling=doubling, error=error, bins=bins, member=member, share=share, table=table, weights=weights)
     entries = weights.tocoo()
     used, atom = np.unique(entries.col, return_inverse=True)
     used = np.append(used, np.arange(len(atoms.centre), len(atoms.a)))
-    conjugate = float(np.mean((share[:, 1] == 0) & (member[:, 0] < len(atoms.centre))))
+    plain, before = (
+        np.mean((share[:, 1] == 0) & (member[:, 0] < len(atoms.centre))),
+        np.exp(atoms.log_prior[0, 0]).sum() * hyperprior.COUNT[0],
+    )
+    conjugate = float(plain / before / (plain / before + (1 - plain) / (1 - before)))
     draw, atom = entries.row.astype(np.int32), atom.astype(np.int32)
     return PriorDraws(atoms.a[used], atoms.b[used], draw, atom, entries.data, atoms.net, conjugate, error), used
-
-
-DEBUG = {}
 
 
 def local_priors(table: Table, draws: PriorDraws, used: NDArray[np.intp]) -> LocalPriors:

@@ -66,7 +66,11 @@ def binned(scale: Scale, placed: Placed, survey: Survey, dictionary: Dictionary)
     size = average(studies.size)
     y = average(studies.y)
     if scale.counts:  # a count that is not small is binned by its rate, whatever its size
-        y = np.where(average(few) != 0, y, np.minimum(average(studies.y / studies.size) * size, scale.family.law.support[1] * size))
+        y = np.where(
+            average(few) != 0,
+            y,
+            np.minimum(average(studies.y / studies.size) * size, scale.family.law.support[1] * size),
+        )
     return Placed(Studies(y, size, weight), average(placed.offset), average(placed.doubt)), cell
 
 

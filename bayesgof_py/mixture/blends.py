@@ -52,6 +52,12 @@ class Blends:
         mean = (self.weight * means).sum(0)
         return mean, (self.weight * ((means - mean) ** 2 + law.sd(self.a, self.b) ** 2)).sum(0)
 
+    def expect(self, function: Callable[[FloatArray], FloatArray]) -> FloatArray:
+        """The mean of a smooth function of theta, by Gauss's rule in each law's normal scores."""
+        z, share = special.roots_hermitenorm(20)
+        levels, law = special.ndtr(z)[:, None], self.scale.family.law
+        return self.average(lambda a, b: share @ function(law.ppf(levels, a, b)) / share.sum())
+
     def logpdf(self, theta: FloatArray) -> FloatArray:
         law = self.scale.family.law
         inside = np.clip(theta, *law.support)
@@ -65,9 +71,12 @@ class Blends:
     def sf(self, theta: FloatArray) -> FloatArray:
         return np.minimum(self.average(self.scale.sf, theta), 1)
 
-    def draw(self, rng: np.random.Generator) -> FloatArray:
+    def draw(self, columns: NDArray[np.intp], rng: np.random.Generator) -> FloatArray:
+        """One value from each of these columns, which may repeat."""
         totals = self.weight.cumsum(0)
-        chosen = (totals < rng.random(len(self)) * totals[-1]).sum(0), np.arange(len(self))
+        ladder = (totals / totals[-1] + 2 * np.arange(len(self))).T.ravel()
+        rung = np.searchsorted(ladder, 2 * columns + rng.random(len(columns)).clip(1e-9, 1))
+        chosen = rung - columns * len(totals), columns
         return self.scale.draw(self.a[chosen], self.b[chosen], rng)
 
     def ppf(self, level: FloatArray, tolerance: float = 1e-6) -> FloatArray:

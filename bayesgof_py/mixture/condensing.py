@@ -42,7 +42,9 @@ class LocalPriors:
         return Blends.updated(scale, self.log_weight[:, cell], priors, y, size)
 
 
-def _classes(values: FloatArray, weight: FloatArray, within: NDArray[np.intp], cuts: tuple[float, ...]) -> NDArray[np.intp]:
+def _classes(
+    values: FloatArray, weight: FloatArray, within: NDArray[np.intp], cuts: tuple[float, ...]
+) -> NDArray[np.intp]:
     """Split each class by how far its members' values lie from its mean."""
     total = np.bincount(within, weight) + 1e-300
     deviation = values - (np.bincount(within, weight * values) / total)[within]

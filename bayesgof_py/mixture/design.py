@@ -78,7 +78,9 @@ def separating(design: Design, values: FloatArray, studies: Studies, bounded: bo
         if not (some.any() and not_all.any() and np.ptp(column) > 0):
             found.append(np.zeros(max(levels, 1), dtype=bool))
         elif levels:
-            present, events, others = (np.bincount(column[rows].astype(int), minlength=levels) for rows in (slice(None), some, not_all))
+            present, events, others = (
+                np.bincount(column[rows].astype(int), minlength=levels) for rows in (slice(None), some, not_all)
+            )
             found.append((present > 0) & ((events == 0) | (others == 0)))
         else:
             found.append([column[some].max() <= column[not_all].min() or column[some].min() >= column[not_all].max()])

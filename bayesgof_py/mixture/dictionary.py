@@ -46,7 +46,9 @@ def _centres(survey: Survey) -> tuple[FloatArray, FloatArray]:
     mode = nodes[np.argmax(density * (1 + 1e-4 * np.tanh((nodes - survey.centre) / survey.spread)))]
     peak = max(typical / 4, 1 / (10 * density.max() / len(marks)))
     farthest = np.arcsinh(max(mode - survey.ends[0], survey.ends[1] - mode) / peak)
-    nodes = np.concatenate([nodes, survey.ends, mode + peak * np.sinh(np.arange(-farthest // 0.1, farthest // 0.1) / 10)])
+    nodes = np.concatenate(
+        [nodes, survey.ends, mode + peak * np.sinh(np.arange(-farthest // 0.1, farthest // 0.1) / 10)]
+    )
     nodes = np.unique(nodes.clip(*survey.ends))
     share = (
         0.45 * special.ndtr((nodes[:, None] - marks) / bandwidth).mean(1)

@@ -25,14 +25,19 @@ SHAPES = {
     "twin": ((0.5, -0.95, 0.3), (0.5, 0.95, 0.3)),
 }
 SPARE = 12  # priors of the safety net beyond the farthest study, for new ones
-P = dict(
-    count=np.array([0.35, 0.3, 0.18, 0.09, 0.05, 0.02, 0.007, 0.003]),
-    alpha=1.5,
-    shape=np.array([[.4, .12, .07, .07, .1, .04, .05, .05, .05, .05], [.5, .12, .07, .07, .07, .04, .04, .04, .03, .02]]),
-    # median and power of the log-logistic width, and the share of the narrowest
-    width=np.array([[[.6, 2., .06], [.7, 2.5, 0.001]], [[.45, 2., .04], [.6, 2.5, 0.001]]]),
-    centre=np.array([2.0, 1.0]),
+# The probabilities of 1, 2, ... components, and the Dirichlet parameter of their weights.
+COUNT = np.array([0.35, 0.3, 0.18, 0.09, 0.05, 0.02, 0.007, 0.003])
+CONCENTRATION = 1.5
+# In each table, the first row is for a lone component and the second for one of several.
+SHAPE = np.array(
+    [
+        [0.4, 0.12, 0.07, 0.07, 0.1, 0.04, 0.05, 0.05, 0.05, 0.05],
+        [0.5, 0.12, 0.07, 0.07, 0.07, 0.04, 0.04, 0.04, 0.03, 0.02],
+    ]
 )
+# A width is log-logistic: (median, power, share of the narrowest), for the conjugate shape and for the others.
+WIDTH = np.array([[[0.6, 2.0, 0.06], [0.7, 2.5, 0.001]], [[0.45, 2.0, 0.04], [0.6, 2.5, 0.001]]])
+CENTRE = np.array([2.0, 1.0])  # the scale of a t with 3 degrees of freedom
 
 
 def safety_net(reach: int, count: float) -> FloatArray:
@@ -42,9 +47,9 @@ def safety_net(reach: int, count: float) -> FloatArray:
 
 def log_probabilities(centres, spacing, widths, count):
     edges = (widths[1:] + widths[:-1]) / 2
-    median, power, spike = np.moveaxis(P["width"][:, np.minimum(np.arange(len(SHAPES)), 1)], -1, 0)[..., None]
+    median, power, spike = np.moveaxis(WIDTH[:, np.minimum(np.arange(len(SHAPES)), 1)], -1, 0)[..., None]
     beyond = (1 - spike) / (1 + (edges / median) ** power)
     width = -np.diff(beyond, prepend=1, append=0)
-    centre = spacing * (1 + (centres / (P["centre"][:, None] * (1 + 3 / count))) ** 2 / 3) ** -2
+    centre = spacing * (1 + (centres / (CENTRE[:, None] * (1 + 3 / count))) ** 2 / 3) ** -2
     centre /= centre.sum(1, keepdims=True)
-    return np.log(P["shape"])[:, :, None, None] + np.log(centre)[:, None, :, None] + np.log(width)[:, :, None, :]
+    return np.log(SHAPE)[:, :, None, None] + np.log(centre)[:, None, :, None] + np.log(width)[:, :, None, :]

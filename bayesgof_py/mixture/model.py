@@ -13,7 +13,7 @@ from bayesgof_py.mixture.dependence import Dependence, dependence
 from bayesgof_py.mixture.design import Design, ranks
 from bayesgof_py.mixture.prior import PriorDraws
 from bayesgof_py.mixture.regression import Regression, Regressor, slopes
-from bayesgof_py.mixture.scales import Scale, scale_of
+from bayesgof_py.mixture.scales import Scale, quantile, scale_of
 from bayesgof_py.rbase.progress import progress_bar
 from bayesgof_py.rbase.types import FloatArray
 from bayesgof_py.studies.rows import Studies
@@ -47,7 +47,9 @@ class Posteriors:
         return Posteriors(self.family, self.local, self.cell[rows], self.shift[rows], self.y[rows], self.size[rows])
 
     def take(self, rows: NDArray[np.intp] | slice) -> Blends:
-        return self.local.posteriors(scale_of(self.family), self.cell[rows], self.shift[rows], self.y[rows], self.size[rows])
+        return self.local.posteriors(
+            scale_of(self.family), self.cell[rows], self.shift[rows], self.y[rows], self.size[rows]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,7 @@ class Model:
     count: float
     draws: PriorDraws
     dependence: Dependence
+    shrinkage: float  # the share of its way to the prior's centre that a typical estimate was moved
     design: Design | None = None
     regression: Regression | None = None
 
@@ -131,4 +134,14 @@ def fit(task: Task) -> tuple[Model, Posteriors, NDArray[np.intp]]:
             found = dependence(studies, slopes(scale, draws.outline(scale), studies, placed.offset), matrix)
     shift = placed.offset - table.bins.offset[table.cell]
     posteriors = Posteriors(task.family, local, table.cell, shift, studies.y, studies.size)
-    return Model(task.family, studies.count, draws, found, design, regression), posteriors, position
+    shrinkage = _shrinkage(scale, draws, placed, posteriors)
+    return Model(task.family, studies.count, draws, found, shrinkage, design, regression), posteriors, position
+
+
+def _shrinkage(scale: Scale, draws: PriorDraws, placed: Placed, posteriors: Posteriors) -> float:
+    rows = slice(None, None, 1 + len(posteriors) // 2000)
+    some, law = placed.take(rows), scale.family.law
+    raw = scale.family.raw_estimate(some.studies.y, some.studies.size)
+    way = raw - law.mean(*scale.shifted(*draws.alike(scale), some.offset))
+    moved = raw - posteriors.take(rows).mean_and_variance()[0]
+    return float(np.clip(quantile(moved / np.where(way == 0, np.inf, way), some.studies.weight, 0.5), 0, 1))

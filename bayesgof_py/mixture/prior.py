@@ -41,10 +41,10 @@ class PriorDraws:
         weight = np.append(np.bincount(self.atom, self.weight) / (self.draw.max() + 1), self.net)
         return weight / weight.sum()
 
-    def averaged(self, scale: Scale, offset: FloatArray, doubt: FloatArray) -> Blends:
-        """The prior of a new study at each offset."""
-        a, b = scale.shifted(*scale.widened(self.a[:, None], self.b[:, None], doubt), offset)
-        return Blends(scale, *np.broadcast_arrays(self.mean_weight()[:, None], a, b))
+    def averaged(self, scale: Scale, placed: Placed) -> Blends:
+        """The priors of new studies."""
+        priors = placed.priors(scale, self.a, self.b)
+        return Blends(scale, *np.broadcast_arrays(self.mean_weight()[:, None], *priors, placed.offset)[:3])
 
     def posteriors(self, scale: Scale, placed: Placed) -> Blends:
         """The posteriors of new studies, with every atom."""
@@ -76,3 +76,16 @@ class PriorDraws:
         mean = draws @ law.mean(a, b)
         scatter = (law.mean(a, b)[self.atom] - mean[self.draw]) ** 2 + law.sd(a, b)[self.atom] ** 2
         return mean, np.asarray(np.bincount(self.draw, self.weight * scatter), dtype=float)
+
+    def alike(self, scale: Scale) -> Pair:
+        """The one conjugate prior with the draws' typical mean and variance."""
+        mean, variance = np.median(self.moments(scale), axis=1)
+        return scale.worth(mean, scale.precision(mean, variance))
+
+    def density_band(self, scale: Scale, theta: FloatArray, level: float) -> FloatArray:
+        """The mean of the draws' densities, and the ends of a pointwise band, as three rows."""
+        draws, law = self.matrix(), scale.family.law
+        a, b = self.a[: draws.shape[1], None], self.b[: draws.shape[1], None]
+        inside = np.clip(theta, *law.support)
+        densities = draws @ np.minimum(law.pdf(inside, a, b), 1e300) * (inside == theta)
+        return np.vstack([densities.mean(0), np.quantile(densities, [(1 - level) / 2, (1 + level) / 2], axis=0)])

@@ -1,11 +1,9 @@
 """Posterior expected ranks, in k log k time: each study's posterior against the pool of all the others."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import special
 
-from bayesgof_py.mixture.blends import Blends
+from bayesgof_py.mixture.model import Posteriors
 from bayesgof_py.rbase.types import FloatArray
 from bayesgof_py.studies.rows import row_blocks
 
@@ -13,8 +11,8 @@ _POINTS_IN_ALL = 10_000  # times the laws of a posterior
 _LEAST_WEIGHT = 1e-4
 
 
-def expected_ranks(posteriors: Callable[[slice], Blends], weight: FloatArray, centre: FloatArray) -> FloatArray:
-    """1 plus the expected number of other studies that exceed each. `centre` holds their means on the line.
+def expected_ranks(posteriors: Posteriors, weight: FloatArray) -> FloatArray:
+    """1 plus the expected number of other studies that exceed each.
 
     Each law of a posterior stands as a few equally likely points. It is quickest where neighbouring rows are alike.
     """
@@ -24,15 +22,15 @@ def expected_ranks(posteriors: Callable[[slice], Blends], weight: FloatArray, ce
     z = (z / z.std())[:, None]
 
     def points(rows: slice) -> tuple[np.ndarray, FloatArray, FloatArray]:
-        blends = posteriors(rows)
+        blends = posteriors.take(rows)
         law, column = np.nonzero(blends.weight > _LEAST_WEIGHT)
         share = blends.weight[law, column]
         share /= count * np.bincount(column, share)[column]
         return column, share, blends.scale.sketch(z, blends.a[law, column], blends.b[law, column])
 
     # Cells so narrow that a tie within one hardly matters.
-    some = points(slice(None, None, 1 + len(weight) * count // 4000))[2]
-    edges = np.unique(np.append(some, centre))
+    some = points(slice(None, None, 1 + len(weight) // 4000))[2]
+    edges = np.unique(some)
     mass, blocks = np.zeros(len(edges) + 1), []
     for rows in row_blocks(len(weight), 4 * count):
         column, share, at = points(rows)

@@ -140,7 +140,10 @@ class Regressor:
                 logs = (variances[:, None] * pull**2 / (1 + ratio) - np.log1p(ratio)).sum(1) / 2
                 chance = normalised(logs + np.log(_SCALE_PRIOR))
                 # What each scale would keep of the term, and what it would take away: the latter keeps its digits.
-                kept, lost = (ratio / (1 + ratio)).sum(1), ((ratio > 1e-9 * ratio.max(1, keepdims=True)) / (1 + ratio)).sum(1)
+                kept, lost = (
+                    (ratio / (1 + ratio)).sum(1),
+                    ((ratio > 1e-9 * ratio.max(1, keepdims=True)) / (1 + ratio)).sum(1),
+                )
                 lost[0] = np.count_nonzero(ratio[-1] > 1e-9 * ratio[-1].max())
                 odds = np.log(kept[1:] + 1e-300) - np.log(lost[1:] + 1e-300)
                 wanted = np.log(chance @ kept + 1e-300) - np.log(chance @ lost + 1e-300)

@@ -42,7 +42,9 @@ class Chains:
         self._least_share = 0.3 / (self._studies + 3)
 
         self.count = 1 + np.searchsorted(_cdf(target.count_prior), rng.random(chains))
-        alone, among = (np.searchsorted(_cdf(np.exp(p)), rng.random((chains, len(self._slots)))) for p in self._log_prior)
+        alone, among = (
+            np.searchsorted(_cdf(np.exp(p)), rng.random((chains, len(self._slots)))) for p in self._log_prior
+        )
         self.member = np.where(self.count[:, None] > 1, among, alone)
         share = (rng.gamma(self._alpha, size=self.member.shape) + 1e-9) * (self._slots < self.count[:, None])
         self.share = share / share.sum(1, keepdims=True)
@@ -82,7 +84,7 @@ class Chains:
         self._jump(rest, others, slot, heat)
 
     def _walk(self, rest: Singles, member: Indices, share: FloatArray, heat: float) -> tuple[Indices, FloatArray]:
-        rng, (shapes, centres, widths), size = self._rng, self._grid, (_WALKS, len(member))
+        rng, shapes, size = self._rng, self._grid[0], (_WALKS, len(member))
         several = self.count > 1
         row = several.astype(np.intp)
         stride = min(0.4, 3 / np.sqrt(heat * self._studies)) ** rng.random(size)

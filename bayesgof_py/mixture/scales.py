@@ -1,7 +1,7 @@
 """What the mixture needs of each family, beyond its conjugate pair.
 
 Priors are laid out on a *working scale* z, where a study's noise hardly depends on theta: theta itself, 2 sqrt(theta),
-2 arcsin sqrt(theta) or log(theta). Covariates act on the *line* of the conjugate law: theta, log(theta) or logit(theta).
+2 arcsin sqrt(theta) or log(theta). Covariates act on the conjugate law's *line*: theta, log(theta) or logit(theta).
 """
 
 from abc import ABC, abstractmethod
@@ -302,7 +302,9 @@ class _Binomial(Scale):
 
     def few_events(self, studies: Studies) -> FloatArray:
         failures = studies.size - studies.y
-        return np.where(np.minimum(studies.y, failures) >= 8, 0, np.where(studies.y <= failures, studies.y + 1, -failures - 1))
+        return np.where(
+            np.minimum(studies.y, failures) >= 8, 0, np.where(studies.y <= failures, studies.y + 1, -failures - 1)
+        )
 
 
 def _rest(share: FloatArray) -> FloatArray:

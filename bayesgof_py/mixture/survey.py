@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesgof_py.rbase.types import FloatArray
 from bayesgof_py.mixture.scales import Scale, quantile
+from bayesgof_py.rbase.types import FloatArray
 from bayesgof_py.studies.rows import Studies
 
 _LANDMARKS = 48
@@ -47,4 +47,6 @@ def survey(scale: Scale, studies: Studies, offset: FloatArray) -> Survey:
     high = min(max((z - noise).max(), landmarks[-1]) + margin, scale.bounds[1])
     line_centre = quantile(line, weight, 0.5)
     reach = scale.reach(np.abs(line - line_centre).max(), spread)
-    return Survey(z, noise, noise / line_noise, centre, spread, typical, landmarks, (low, high), line_centre, int(reach) + 2)
+    return Survey(
+        z, noise, noise / line_noise, centre, spread, typical, landmarks, (low, high), line_centre, int(reach) + 2
+    )

@@ -1,0 +1,1 @@
+"""`shrink`: its call, its fit, and what the fit prints and offers."""
