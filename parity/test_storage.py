@@ -222,6 +222,18 @@ def test_repeated_labels_survive_a_change_in_r(parity, path):
     assert_same(bg.readRDS(path), frame.sort_values("y"))
 
 
+def test_a_shrink_fit_opens_in_plain_r_and_comes_back(parity, path):
+    r = parity.require()
+    rats = bg.data("rat").iloc[::4].set_axis([f"lab {row // 2}" for row in range(18)])
+    fit = bg.shrink("y", trials="n", data=rats)
+    bg.saveRDS(fit, path)
+    opened = r["readRDS"](path)
+    assert list(r["class"](opened)) == ["list"]
+    assert list(opened.rx2("table").rx2("mean")) == fit.table()["mean"].tolist()
+    r["saveRDS"](opened, path)
+    assert_same(bg.readRDS(path).table(level=0.5), fit.table(level=0.5))
+
+
 def test_workspace_written_here_opens_in_r(parity, path):
     Path(path).write_bytes(rdata_bytes({"a": r_node(1.5, "a"), "b": r_node("x", "b")}))
     same = 'function(path) identical(mget(load(path)), list(a = 1.5, b = "x"))'
