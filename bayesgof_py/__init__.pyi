@@ -6,7 +6,7 @@ from . import rbase as rbase
 from .api.distribution import DSDistribution
 from .api.finite import DS_Finite_Bayes
 from .api.fit import DSPrior
-from .api.gof import DS_gof_test, FitSummary, GofTest
+from .api.gof import DS_gof_test, GofTest
 from .api.groups import DS_study_groups
 from .api.helpers import EXP_score, Local_Mode, LP_smooth, Reduce_LP_coef_univ, gLP_basis, weight_fun_univ
 from .api.macro import DS_macro_inf, DS_macro_inf_bbu, DS_macro_inf_nnu, DS_macro_inf_pge, DS_macro_inf_pgu
@@ -31,6 +31,7 @@ from .api.micro import (
     DS_micro_inf_pgu,
     DS_posterior_reduce,
 )
+from .api.normal_start import gMLE_nn
 from .api.prior import (
     DS_entropy,
     DS_prior,
@@ -54,7 +55,8 @@ from .api.samplers import DS_sampler, DS_sampler_post, rPPD_ds
 from .api.shrink.call import shrink
 from .api.shrink.distributions import ShrinkDistribution, ShrinkPrediction
 from .api.shrink.fit import ShrinkFit
-from .api.starts import gMLE_bb, gMLE_eg, gMLE_nn, gMLE_pg
+from .api.starts import gMLE_bb, gMLE_eg, gMLE_pg
+from .api.summary import FitSummary
 from .io import data, load, readRDS, saveRDS
 from .rbase import AccuracyWarning, ConvergenceWarning, r_quirks, set_seed
 from .rbase.version import __version__ as __version__

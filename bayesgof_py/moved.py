@@ -24,7 +24,8 @@ MODULES = {
     "ds.marginals": "studies.marginals",
     "ds.posterior": "ds.posterior.on_grid",
     "ds.quadrature": "ds.posterior.quadrature",
-    "ds.starts.search": "studies.search",
+    "ds.starts.exponential": "ds.conventions",
+    "ds.starts.search": "studies.maximiser",
     "ds.studies": "studies.rows",
     "ebayes.carriers": "ebayes.saddlepoint.carriers",
     "ebayes.clustering": "ebayes.intervals.clustering",
@@ -121,7 +122,10 @@ MODULES = {
     "rbase.lang.wording": "migrate.runtime.formatting",
 }
 # Single names that went elsewhere than the rest of their module, as "module:name".
-NAMES: dict[str, str] = {}
+NAMES = {
+    "api.gof:FitSummary": "api.summary:FitSummary",
+    "api.starts:gMLE_nn": "api.normal_start:gMLE_nn",
+}
 
 
 def forward(released: str) -> Callable[[str], Any]:

@@ -14,8 +14,9 @@ import numpy as np
 
 import bayesgof_py as bg
 from bayesgof_py import ebayes
+from bayesgof_py.api.fit import parts_of
 from bayesgof_py.ds.posterior.exact import Posteriors
-from bayesgof_py.studies.search import NoMaximumError
+from bayesgof_py.studies.maximiser import NoMaximumError
 from benchmarks import simulation_tables
 from benchmarks.scenarios import PRIORS, Scenario
 
@@ -59,12 +60,12 @@ def ds_fits(family, y, size):
 
 def ds_answers(fit, y, size):
     """`fit.posterior(y, size)`'s mean and interval, from one integration rather than three."""
-    a, b = fit._family.update(*fit._model.g, y, 1.0 if size is None else size)
-    law, tails = fit._model.law, ((1 - LEVEL) / 2, (1 + LEVEL) / 2)
+    a, b = parts_of(fit).family.update(*parts_of(fit).model.g, y, 1.0 if size is None else size)
+    law, tails = parts_of(fit).model.law, ((1 - LEVEL) / 2, (1 + LEVEL) / 2)
     a, b = np.broadcast_arrays(a, b)
     if not fit.m_val:
         return law.mean(a, b), *(law.ppf(tail, a, b) for tail in tails)
-    posteriors = Posteriors(fit._model, a, b, nodes=4)
+    posteriors = Posteriors(parts_of(fit).model, a, b, nodes=4)
     return posteriors.mean_and_sd()[0], *map(posteriors.quantile, tails)
 
 

@@ -3,7 +3,7 @@
 import inspect
 
 import bayesgof_py as bg
-from bayesgof_py.api.inputs import REQUIRED
+from bayesgof_py.rbase.checks import REQUIRED
 
 # Where the first of R's choices is not what R does by default, or we supply what R requires.
 OWN_DEFAULTS = {("DS.prior", "g.par"): None} | {

@@ -6,49 +6,57 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from bayesgof_py.api import inputs, plots
-from bayesgof_py.api.distribution import DSDistribution
+from bayesgof_py.api import plots
+from bayesgof_py.api.distribution import STATISTICS, DSDistribution
 from bayesgof_py.api.parts import FitParts
 from bayesgof_py.api.plots import Labels
 from bayesgof_py.api.results import frame
+from bayesgof_py.api.summary import FitSummary, summarise
 from bayesgof_py.ds.basis import UFunction
 from bayesgof_py.ds.model import Prior, Table
-from bayesgof_py.ds.posterior.on_grid import GridPosterior
 from bayesgof_py.rbase import checks
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.labels import index_of, is_default, labelled
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.result import RList, format_list
-from bayesgof_py.studies import families
-from bayesgof_py.studies.families import Family
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, PerStudy
+from bayesgof_py.studies.families import FAMILIES, POISSON, Family
 from bayesgof_py.studies.rows import Studies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from bayesgof_py.api.gof import FitSummary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DSPrior(RList):
     """From `DS_prior`: the conjugate prior `g_par` and the coefficients `LP_par` of its correction.
 
+    A field also answers to R's name, as in `fit["LP.par"]`, and is None where R leaves it out. A fit is settled once
+    made: its tables are handed out as copies, its arrays are read-only, and `dataclasses.replace` makes an edited one.
+
     Attributes
     ----------
     g_par : NamedVector
         Normal: (mean, variance). Beta: (alpha, beta). Gamma: (shape, scale).
     LP_par : NamedVector
-        The selected coefficients up to order `m_val`, after the constant for MaxEnt; a single 0 if there are none.
+        The selected coefficients, after the constant for MaxEnt; a single 0 if there are none.
+    m_val : int
+        Their highest order.
     LP_max_uns, LP_max_smt : ndarray
         The coefficients up to `max_m`, before and after selection.
     prior_fit, UF_data, dev_df : DataFrame
         The densities, the U-function, and the criterion's gain at each order.
+    obs_data : DataFrame, Series or ndarray
+        The studies, under the input's labels.
+    fam, LP_type, sm_crit, estimator, exposure, weights
+        The options. A fit with no correction is "L2".
     converged : bool
         False if some coefficient could not be found reliably; a `ConvergenceWarning` then said which.
     g_refitted : bool
         True if `g_par` was free to move with the coefficients. Beside a correction it is then not the best conjugate
         prior, which `summary()` gives.
+    has_labels : bool
+        True if the input had an index, by which a later `exposure` is then paired.
     """
 
     r_class = "DS_GF"
@@ -61,7 +69,7 @@ class DSPrior(RList):
     LP_par: NamedVector
     prior_fit: pd.DataFrame
     UF_data: pd.DataFrame
-    obs_data: pd.DataFrame | FloatArray
+    obs_data: pd.DataFrame | pd.Series | FloatArray
     dev_df: pd.DataFrame
     fam: str
     LP_type: str
@@ -74,6 +82,7 @@ class DSPrior(RList):
     exposure: FloatArray | None = None
     weights: FloatArray | None = None
     g_refitted: bool = False
+    has_labels: bool = False
 
     def __str__(self) -> str:
         return format_list({"g.par": self.g_par, "LP.coef": self.LP_par})
@@ -86,72 +95,87 @@ class DSPrior(RList):
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     @functools.cached_property
-    def _family(self) -> Family:
-        return families.FAMILIES[self.fam]
-
-    @functools.cached_property
-    def _model(self) -> Prior:
-        d = UFunction(np.array(self.LP_par, dtype=float), self.LP_type == "MaxEnt")
-        return Prior(self._family.law, (float(self.g_par[0]), float(self.g_par[1])), d)
-
-    @property
-    def _studies(self) -> Studies:
-        if isinstance(self.obs_data, pd.DataFrame):
-            y, size = self.obs_data.to_numpy(dtype=float).T
-            return Studies.of(y, size, self.weights)
-        return Studies.of(np.asarray(self.obs_data, dtype=float), self.exposure, self.weights)
-
-    @functools.cached_property
-    def _table(self) -> Table:
-        prior, u_function = self.prior_fit.to_numpy(dtype=float).T, self.UF_data.to_numpy(dtype=float).T
-        return Table(prior[0], prior[1], u_function[0], u_function[1], prior[-1])
-
-    @functools.cached_property
-    def _grid_posterior(self) -> GridPosterior:
-        return GridPosterior(self._model, self._table)
-
-    @functools.cached_property
     def _parts(self) -> FitParts:
-        return FitParts(
-            self._family, self._model, self._studies, self._table, self.estimator, self.exposure is not None
+        """Columns are found as R finds them, since a fit that was edited there may have more."""
+        family, data, densities, u_function = FAMILIES[self.fam], self.obs_data, self.prior_fit, self.UF_data
+        d = UFunction(np.array(self.LP_par, dtype=float, ndmin=1), self.LP_type == "MaxEnt")
+        index = index_of(data)
+        if is_default(index):
+            index = pd.RangeIndex(len(data)) if self.has_labels else None
+        if isinstance(data, pd.DataFrame):
+            y, size = _columns(data, "y", family.size_column)
+        else:
+            y, size = np.array(data, dtype=float, ndmin=1), self.exposure
+        theta, conjugate, density = _columns(
+            densities, "theta.vals", "parm.prior", "ds.prior" if "ds.prior" in densities else "parm.prior"
         )
-
-    @property
-    def _follows_r(self) -> bool:
-        """Whether R could have made this fit. If not there are no numbers to match, and later steps are exact."""
-        return self.estimator == "mom" and self.exposure is None and self._family is not families.EXPONENTIAL
-
-    def _new_studies(self, y: FloatArray, n: Any, e: Any, names: tuple[str, str, str]) -> Studies:
-        if self.exposure is not None and e is None:
-            raise ValueError(f"{names[2]}: is missing; the fit has exposures, so a new study needs one too.")
-        return inputs.as_new_studies(self._family, y, n, e, names)
+        return FitParts(
+            family,
+            Prior(family.law, (float(self.g_par[0]), float(self.g_par[1])), d),
+            Studies.of(y, size, self.weights, index),
+            Table(theta, conjugate, *_columns(u_function, "UF.x", "UF.y"), conjugate if d.flat else density),
+            densities,
+            self.estimator,
+            self.exposure is not None,
+            self.g_refitted,
+            self.converged,
+            max_order=len(self.dev_df) if self.sm_crit else 0,
+            criterion=self.sm_crit or "BIC",
+            order=self.m_val or 0,
+            smoothed=None if self.LP_max_smt is None else self.LP_max_smt[: self.m_val],
+        )
 
     @property
     def prior(self) -> DSDistribution:
         """The fitted prior, with the methods of a frozen scipy.stats distribution."""
-        return DSDistribution(self._model, *self._model.g)
+        return DSDistribution(self._parts.model, *self._parts.model.g)
 
     def posterior(self, y: ArrayLike, n: ArrayLike | None = None) -> DSDistribution:
-        """The exact posterior of one study, or of a vector of them, with the methods of a frozen distribution.
+        """The exact posterior of one study, or of a vector of them.
 
-        `n` is the number of trials (Binomial), the standard error (Normal) or the exposure (Poisson).
+        Parameters
+        ----------
+        y : float or array_like, shape (k,)
+            Successes, estimates, counts or waiting times.
+        n : float or array_like, shape (k,), optional
+            The number of trials (Binomial), the standard error (Normal) or the exposure (Poisson).
+
+        Returns
+        -------
+        DSDistribution
+            With the methods of a frozen scipy.stats distribution. For a Series of studies they return Series.
+
+        Examples
+        --------
+        >>> import bayesgof_py as bg
+        >>> fit = bg.DS_prior(bg.data("rat"), max_m=6, family="Binomial")
+        >>> fit.posterior([0, 4], 14).mean().round(3).tolist()
+        [0.036, 0.19]
         """
-        values = checks.as_vector(y, "y")
-        single = np.ndim(y) == 0 and np.ndim(0 if n is None else n) == 0
-        if len(values) == 1 and n is not None:
-            values = np.repeat(values, len(checks.as_vector(n, "n")))
-        if self._family is families.POISSON:
-            studies = self._new_studies(values, None, n, ("y", "trials", "n"))
+        fit, single = self._parts, np.ndim(y) == 0 and np.ndim(n) == 0
+        if np.size(y) == 1 < np.size(n):
+            y = np.full(np.size(n), checks.as_number(y, "y"))
+        if fit.family is POISSON:
+            studies = fit.new_studies(y, None, n, ("y", "trials", "n"))
         else:
-            studies = self._new_studies(values, n, None, ("y", "n", "exposure"))
-        a, b = self._family.update(*self._model.g, studies.y, studies.size)
-        return DSDistribution(self._model, a[0], b[0]) if single else DSDistribution(self._model, a, b)
+            studies = fit.new_studies(y, n, None, ("y", "n", "exposure"))
+        a, b = fit.family.update(*fit.model.g, studies.y, studies.size)
+        return DSDistribution(fit.model, a[0], b[0]) if single else DSDistribution(fit.model, a, b, studies.index)
 
-    def summary(self) -> "FitSummary":
-        """The fit's log-likelihood against the best conjugate prior's, and whether the data support the correction."""
-        from bayesgof_py.api.gof import summary  # that module imports this one
+    def summary(self) -> FitSummary:
+        """The fit's log-likelihood against the best conjugate prior's, and whether the data support the correction.
 
-        return summary(self)
+        Returns
+        -------
+        FitSummary
+
+        Examples
+        --------
+        >>> import bayesgof_py as bg
+        >>> bg.DS_prior(bg.data("rat"), max_m=6, family="Binomial").summary().supported
+        False
+        """
+        return summarise(self._parts)
 
     def plot(
         self, plot_type: str = "DSg", *, statistic: str = "mean", ax: "Axes | None" = None, **labels: Unpack[Labels]
@@ -165,18 +189,34 @@ class DSPrior(RList):
             estimate against its conjugate one.
         statistic : {"mean", "median", "mode"}
             The estimate that "shrinkage" shows.
+        ax : matplotlib.axes.Axes, optional
         **labels
             R's `main`, `xlab`, `ylab`, `xlim` and `ylim`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import bayesgof_py as bg
+        >>> ax = bg.DS_prior(bg.data("rat"), max_m=6, family="Binomial").plot("Ufunc")
         """
         kind = checks.match_arg(plot_type, ("DSg", "Ufunc", "mDev", "shrinkage"), "plot_type")
         if kind == "DSg":
-            return plots.densities(self.prior_fit, "prior", ax, labels)
+            return plots.prior(self._parts, ax, labels)
         if kind == "Ufunc":
-            return plots.u_function(self.UF_data, ax, labels)
+            return plots.u_function(self._parts.table.u, self._parts.table.d, ax, labels)
         if kind == "mDev":
             return plots.deviance(self.dev_df, self.sm_crit or "BIC", ax, labels)
-        statistic = checks.match_arg(statistic, ("mean", "median", "mode"), "statistic")
-        return plots.shrinkage(self._family, self._model, self._studies, self._table, statistic, ax, labels)
+        return plots.shrinkage(self._parts, checks.match_arg(statistic, STATISTICS, "statistic"), ax, labels)
+
+
+def _columns(table: pd.DataFrame, *names: str | None) -> list[FloatArray]:
+    """By name; by position where the columns were renamed."""
+    headings, values = table.columns.tolist(), table.to_numpy()
+    places = [headings.index(name) if name in headings else place for place, name in enumerate(names)]
+    return [values[:, place].astype(float) for place in places]
 
 
 def parts_of(fit: DSPrior) -> FitParts:
@@ -184,15 +224,16 @@ def parts_of(fit: DSPrior) -> FitParts:
     return fit._parts
 
 
-def as_fit(value: Any, name: str = "DS_GF_obj", family: Family | None = None) -> DSPrior:
-    """Check that an argument is a fit, and of the family that a per-family function serves."""
+def checked_parts(value: Any, name: str = "DS_GF_obj", family: Family | None = None) -> FitParts:
+    """The parts of an argument that must be a fit, and of the family that a per-family function serves."""
     if not isinstance(value, DSPrior):
-        raise ValueError(f"{name}: is a {type(value).__name__}; pass the result of DS_prior.")
-    if family is not None and value._family is not family:
+        start = ", with this start's .estimate as g_par" * hasattr(value, "estimate")
+        raise ValueError(f"{name}: is a {type(value).__name__}; pass the result of DS_prior{start}.")
+    if family is not None and value.fam != family.name:
         raise ValueError(
             f"{name}: is a {value.fam} fit, not a {family.name} one; call the function without its suffix."
         )
-    return value
+    return value._parts
 
 
 def curve_fields(prior: Prior, table: Table) -> dict[str, Any]:
@@ -211,6 +252,8 @@ def named_coefficients(d: UFunction) -> NamedVector:
     return NamedVector(d.coefficients, [f"{prefix}{order}" for order in range(first, d.order + 1)])
 
 
-def observed(family: Family, studies: Studies) -> pd.DataFrame | FloatArray:
+def observed(family: Family, studies: Studies) -> pd.DataFrame | PerStudy:
     """Studies in the form of R's `obs.data`."""
-    return studies.y if family.size_column is None else frame({"y": studies.y, family.size_column: studies.size})
+    if family.size_column is None:
+        return labelled(studies.y, None if is_default(studies.index) else studies.index)
+    return frame({"y": studies.y, family.size_column: studies.size}, studies.index)

@@ -1,13 +1,15 @@
 """Groups of similar studies."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.api.fit import DSPrior, as_fit
+from bayesgof_py.api.distribution import estimates
+from bayesgof_py.api.fit import DSPrior, checked_parts
 from bayesgof_py.ds.kmeans import kmeans
-from bayesgof_py.ds.posterior import exact
 from bayesgof_py.rbase import checks
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.studies.maximiser import telling
 
 MAX_GROUPS = 100
 
@@ -29,39 +31,36 @@ def DS_study_groups(DS_GF_obj: DSPrior, groups: int = 2, *, statistic: str = "mo
     Returns
     -------
     DataFrame
-        A row for each row of the fit's data: those data, the `estimate`, its `group` (from 1, in rising order of
-        the estimates) and that group's `centre`. A row counts as many times as its weight.
+        A row for each row of the fit's data, under its label: those data, the `estimate`, its `group` (from 1,
+        in rising order) and that group's `centre`. A row counts as many times as its weight, and not at all
+        if it says nothing.
 
     Examples
     --------
-    >>> from bayesgof_py import DS_prior, data
-    >>> fit = DS_prior(data("rat"), max_m=6, family="Binomial")
-    >>> DS_study_groups(fit).groupby("group").size().tolist()
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior(bg.data("rat"), max_m=6, family="Binomial")
+    >>> bg.DS_study_groups(fit).groupby("group").size().tolist()
     [22, 48]
     """
-    fit = as_fit(DS_GF_obj)
+    fit = checked_parts(DS_GF_obj)
     count = checks.as_count(groups, "groups", minimum=1, maximum=MAX_GROUPS)
     statistic = checks.match_arg(statistic, ("mode", "mean", "median"), "statistic")
-
-    def summary(posteriors: exact.Posteriors) -> tuple[FloatArray]:
-        if statistic == "median":
-            return (posteriors.quantile(0.5),)
-        return (posteriors.mode() if statistic == "mode" else posteriors.mean_and_sd()[0],)
-
-    studies = fit._studies
+    family, studies = fit.family, fit.studies
     distinct, position = studies.distinct()
-    (estimates,) = exact.by_block(fit._model, *fit._family.update(*fit._model.g, distinct.y, distinct.size), summary)
-    counted = distinct.weight > 0
-    values, which = np.unique(estimates[counted], return_inverse=True)
+    found = estimates(fit.model, *family.update(*fit.model.g, distinct.y, distinct.size), statistic)
+    counted = distinct.informative & telling(family, fit.model.g, distinct)
+    values, which = np.unique(found[counted], return_inverse=True)
     if len(values) < count:
         raise ValueError(
             f"groups: is {count}, but the number of different posterior {statistic}s is {len(values)}; ask for fewer."
         )
     centres = kmeans(values, np.bincount(which, distinct.weight[counted]).astype(float), count)
-    group = np.searchsorted((centres[1:] + centres[:-1]) / 2, estimates)[position]
+    group = np.searchsorted((centres[1:] + centres[:-1]) / 2, found)[position]
     columns = {"y": studies.y}
-    if fit._family.size_column or fit.exposure is not None:
-        columns[fit._family.size_column or "exposure"] = studies.size
-    if fit.weights is not None:
+    if family.size_column or fit.has_exposure:
+        columns[family.size_column or "exposure"] = studies.size
+    if DS_GF_obj.weights is not None:
         columns["weight"] = studies.weight
-    return pd.DataFrame(columns | {"estimate": estimates[position], "group": group + 1, "centre": centres[group]})
+    return pd.DataFrame(
+        columns | {"estimate": found[position], "group": group + 1, "centre": centres[group]}, studies.index
+    )

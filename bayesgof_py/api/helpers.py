@@ -1,17 +1,19 @@
 """The building blocks that BayesGOF exports."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bayesgof_py.api import inputs
 from bayesgof_py.ds import estimate, model, moments
 from bayesgof_py.ds.basis import lp_basis
 from bayesgof_py.rbase import checks
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import warn
+from bayesgof_py.rbase.types import ArrayLike, FloatArray
 from bayesgof_py.studies import conjugates
+from bayesgof_py.studies.intake import as_family
 
 
 def _r_columns(ind: ArrayLike, count: int) -> Any:
@@ -23,7 +25,9 @@ def _r_columns(ind: ArrayLike, count: int) -> Any:
     return columns if index[0] > 0 else np.delete(np.arange(count), columns)
 
 
-def gLP_basis(x: ArrayLike, g_par: ArrayLike, m: int, con_prior: str = "Normal", ind: ArrayLike | None = None) -> Any:
+def gLP_basis(
+    x: ArrayLike, g_par: ArrayLike, m: int, con_prior: str = "Normal", ind: ArrayLike | None = None
+) -> FloatArray:
     """The LP basis of a conjugate prior: orthonormal Legendre polynomials 1 to `m` of G(x). R: `gLP.basis`.
 
     Parameters
@@ -32,13 +36,19 @@ def gLP_basis(x: ArrayLike, g_par: ArrayLike, m: int, con_prior: str = "Normal",
     g_par : array_like, shape (2,)
         Normal: (mean, variance). Beta: (alpha, beta). Gamma: (shape, scale).
     m : int
+        From 1 to 50.
     con_prior : {"Normal", "Beta", "Gamma"}
     ind : int or array_like, optional
         The columns to keep, from 1. As in R, a single row or column then becomes a vector.
 
+    Returns
+    -------
+    ndarray, shape (k, m)
+
     Examples
     --------
-    >>> gLP_basis([0.5, 1], (1, 1), 1, "Beta").round(4).tolist()
+    >>> import bayesgof_py as bg
+    >>> bg.gLP_basis([0.5, 1], (1, 1), 1, "Beta").round(4).tolist()
     [[0.0], [1.7321]]
     """
     law, order = inputs.as_law(con_prior), inputs.as_order(m, "m", minimum=1)
@@ -49,13 +59,49 @@ def gLP_basis(x: ArrayLike, g_par: ArrayLike, m: int, con_prior: str = "Normal",
 
 
 def LP_smooth(CR: ArrayLike, k: float, method: str = "BIC") -> FloatArray:
-    """Zero the coefficients `CR` that "BIC" or "AIC" does not select, given `k` studies. R: `LP.smooth`."""
+    """Zero the coefficients that a criterion does not select. R: `LP.smooth`.
+
+    Parameters
+    ----------
+    CR : array_like, shape (m,)
+        LP coefficients.
+    k : int
+        The number of studies.
+    method : {"BIC", "AIC"}
+        A coefficient stays if its square is at least log(k) / k, or 2 / k.
+
+    Returns
+    -------
+    ndarray, shape (m,)
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> bg.LP_smooth([0.1, -0.5], 70).tolist()
+    [0.0, -0.5]
+    """
     count = checks.as_count(k, "k", minimum=1)
     return estimate.smooth(checks.as_vector(CR, "CR"), inputs.as_criterion(method, "method"), count)
 
 
 def Local_Mode(x: ArrayLike, y: ArrayLike) -> FloatArray:
-    """The `x`, sorted, at which `y` is above both its neighbours, taking 0 beyond the ends. R: `Local.Mode`."""
+    """The `x`, sorted, at which `y` is above both its neighbours, taking 0 beyond the ends. R: `Local.Mode`.
+
+    Parameters
+    ----------
+    x, y : array_like, shape (n,)
+        The points of a curve, in order.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> bg.Local_Mode([1, 2, 3, 4], [1, 3, 2, 5]).tolist()
+    [2.0, 4.0]
+    """
     points, heights = checks.as_vector(x, "x", finite=False), checks.as_vector(y, "y", finite=False)
     checks.require_same_length(x=points, y=heights)
     checks.require_rows(~np.isnan(points + np.sign(heights)), "x and y", lambda row: "has a missing value", "remove it")
@@ -81,7 +127,30 @@ def _scores(LP_par: ArrayLike, weights: FloatArray, weights_name: str, leg_mat: 
 
 
 def EXP_score(LP_par: ArrayLike, weight_vec: ArrayLike, leg_mat: ArrayLike) -> FloatArray:
-    """One study's posterior means of the basis functions `leg_mat`, from its `weight_fun_univ`. R: `EXP.score`."""
+    """One study's posterior means of the basis functions. R: `EXP.score`.
+
+    Parameters
+    ----------
+    LP_par : array_like, shape (m,)
+        The present coefficients.
+    weight_vec : array_like, shape (n,)
+        The study's `weight_fun_univ` on the grid.
+    leg_mat : array_like, shape (n, m)
+        The basis on a grid of u.
+
+    Returns
+    -------
+    ndarray, shape (m,)
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> u = [0.1, 0.3, 0.5, 0.7, 0.9]
+    >>> basis = bg.gLP_basis(u, (1, 1), 1, "Beta")
+    >>> weight = bg.weight_fun_univ(u, 1, 1, 2, 1, "Binomial")
+    >>> bg.EXP_score([0], weight, basis).round(3).tolist()
+    [0.554]
+    """
     return _scores(LP_par, checks.as_vector(weight_vec, "weight_vec")[:, None], "weight_vec", leg_mat)[:, 0]
 
 
@@ -92,9 +161,33 @@ def Reduce_LP_coef_univ(
     freq_vec: ArrayLike | None = None,
     k_tot: float | None = None,
 ) -> FloatArray:
-    """One MOM-II update: `EXP_score` averaged over the columns of `wght_mat`. R: `Reduce.LP.coef.univ`.
+    """One MOM-II update: `EXP_score` averaged over the studies. R: `Reduce.LP.coef.univ`.
 
-    With both `freq_vec` and `k_tot`, the columns are weighted by `freq_vec / k_tot`.
+    Parameters
+    ----------
+    wght_mat : array_like, shape (n, k)
+        A study's `weight_fun_univ` in each column.
+    LP_par : array_like, shape (m,)
+        The present coefficients.
+    leg_mat : array_like, shape (n, m)
+        The basis on a grid of u.
+    freq_vec : array_like, shape (k,), optional
+    k_tot : float, optional
+        With both, the columns are weighted by `freq_vec / k_tot`.
+
+    Returns
+    -------
+    ndarray, shape (m,)
+        The next coefficients.
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> u = [0.1, 0.3, 0.5, 0.7, 0.9]
+    >>> basis = bg.gLP_basis(u, (1, 1), 1, "Beta")
+    >>> weight = bg.weight_fun_univ(u, 1, 1, 2, 1, "Binomial")
+    >>> bg.Reduce_LP_coef_univ(weight, [0], basis).round(3).tolist()
+    [0.554]
     """
     scores = _scores(LP_par, _as_columns(wght_mat, "wght_mat"), "wght_mat", leg_mat)
     if freq_vec is None or k_tot is None:
@@ -111,9 +204,27 @@ def weight_fun_univ(
 ) -> FloatArray:
     """A conjugate posterior's density over its prior's, at the prior's quantiles `u`. R: `weight.fun.univ`.
 
-    The parameters are those of `g_par`. As in R, a posterior with a parameter of zero gives zeros.
+    Parameters
+    ----------
+    u : array_like, shape (n,)
+        Probabilities.
+    alpha_0, beta_0 : float
+        The prior, as in the `g_par` of `DS_prior`.
+    alpha_post_i, beta_post_i : float
+        The posterior. As in R, a parameter of zero gives zeros.
+    family : {"Normal", "Binomial", "Poisson", "Exponential"}
+
+    Returns
+    -------
+    ndarray, shape (n,)
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> bg.weight_fun_univ([0.25, 0.5], 1, 1, 2, 1, "Binomial").round(6).tolist()
+    [0.5, 1.0]
     """
-    law, levels = inputs.as_family(family).law, checks.as_vector(u, "u")
+    law, levels = as_family(family).law, checks.as_vector(u, "u")
     checks.require_rows((levels >= 0) & (levels <= 1), "u", lambda row: f"is {levels[row]:g}", "pass probabilities")
     a, b = checks.as_number(alpha_post_i, "alpha_post_i"), checks.as_number(beta_post_i, "beta_post_i")
     prior = [checks.as_number(alpha_0, "alpha_0"), checks.as_number(beta_0, "beta_0")]

@@ -1,43 +1,46 @@
 """Macroinference: the mean or the modes of the prior, with bootstrap standard errors."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bayesgof_py.api import inputs
-from bayesgof_py.api.fit import DSPrior, as_fit
-from bayesgof_py.api.inputs import REQUIRED
-from bayesgof_py.api.micro import given_exposure
+from bayesgof_py.api.distribution import DSDistribution
+from bayesgof_py.api.fit import DSPrior, checked_parts
+from bayesgof_py.api.micro import with_exposure
+from bayesgof_py.api.parts import FitParts
 from bayesgof_py.api.resampling import as_replicates, refit_plan, report
 from bayesgof_py.api.results import MacroMean, MacroMode
-from bayesgof_py.api.samplers import PRED_TYPES, predictive, simulated_studies
+from bayesgof_py.api.samplers import PRED_TYPES, predictive, refitted_studies
 from bayesgof_py.ds.bootstrap import Plan, run_bootstrap
 from bayesgof_py.ds.macro import MeanStatistic, ModesStatistic, grid_mean
 from bayesgof_py.ds.model import modes, strict_modes
 from bayesgof_py.ds.posterior.on_grid import MEAN_TOLERANCE
 from bayesgof_py.rbase import checks
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.checks import REQUIRED
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
 from bayesgof_py.rbase.quirks import quirks_enabled
-from bayesgof_py.rbase.random import Rng
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng, Workers
 from bayesgof_py.studies import families
+from bayesgof_py.studies.rows import Studies
 
 
 class RunOptions(TypedDict, total=False):
     """As in `DS_macro_inf`."""
 
     rng: Rng
-    workers: Any
+    workers: Workers
     progress: bool
 
 
-def _plan(fit: DSPrior, method: str, exposure: FloatArray | None, pred_type: str | None) -> Plan:
-    studies, d = simulated_studies(fit, exposure), fit._model.d
+def _plan(fit: FitParts, method: str, exposure: Studies | None, pred_type: str | None) -> Plan:
+    studies, d = refitted_studies(fit, exposure), fit.model.d
     kind = "prior" if pred_type is None else checks.match_arg(pred_type, PRED_TYPES, "pred_type")
     # R counts the MaxEnt constant as a further order, except for the modes of a Normal fit.
-    order = d.order if fit._family is families.NORMAL and method == "mode" else len(d.coefficients)
+    order = d.order if fit.family is families.NORMAL and method == "mode" else len(d.coefficients)
     source = predictive(fit, studies, kind, exposure is not None and quirks_enabled())
     return replace(
         refit_plan(fit, source, 0 if d.flat else order, "l2_limit"),
@@ -46,26 +49,27 @@ def _plan(fit: DSPrior, method: str, exposure: FloatArray | None, pred_type: str
     )
 
 
-def _model_mean(fit: DSPrior) -> float:
-    accurate = float(fit.prior.mean())
-    if fit._model.d.flat or not fit._follows_r:
+def _model_mean(fit: FitParts) -> float:
+    prior = DSDistribution(fit.model, *fit.model.g)
+    accurate = float(prior.mean())
+    if fit.model.d.flat or not fit.follows_r:
         return accurate
-    mean = grid_mean(fit._model, fit._table)
-    if abs(mean - accurate) > MEAN_TOLERANCE * fit.prior.std():
+    mean = grid_mean(fit.model, fit.table)
+    if abs(mean - accurate) > MEAN_TOLERANCE * prior.std():
         warn(f"R's grid puts the prior's mean at {mean:.4g}; fit.prior.mean() gives {accurate:.4g}.", AccuracyWarning)
     return mean
 
 
-def _model_modes(fit: DSPrior) -> FloatArray:
-    theta, density = fit._table.theta, fit._table.density
+def _model_modes(fit: FitParts) -> FloatArray:
+    theta, density = fit.table.theta, fit.table.density
     if quirks_enabled():
         found = strict_modes(theta, density)
-    elif fit._model.d.flat and fit._family is families.NORMAL:
-        return np.array(fit._model.g[:1])
+    elif fit.model.d.flat and fit.family is families.NORMAL:
+        return np.array(fit.model.g[:1])
     else:
         found = modes(theta, density)
     # R drops a Poisson prior's mode at the first grid point, even when it is the only one.
-    if fit._family is families.POISSON and fit._follows_r and (len(found) > 1 or quirks_enabled()):
+    if fit.family is families.POISSON and fit.follows_r and (len(found) > 1 or quirks_enabled()):
         return found[found != theta[0]]
     return found
 
@@ -75,27 +79,26 @@ def _spread(values: FloatArray) -> Any:
 
 
 def _macro(
-    fit: DSPrior,
+    fit: FitParts,
     num_modes: Any,
     method: Any,
     iters: Any,
     exposure: Any,
     pred_type: str | None,
     rng: Rng = None,
-    workers: Any = None,
+    workers: Workers = None,
     progress: bool = True,
 ) -> MacroMean | MacroMode:
     wanted = checks.as_count(num_modes, "num_modes", minimum=1, maximum=inputs.MAX_ORDER)
     method, count = checks.match_arg(method, ("mean", "mode"), "method"), as_replicates(iters)
-    plan = _plan(fit, method, given_exposure(fit, exposure), pred_type)
+    plan = _plan(fit, method, with_exposure(fit, exposure), pred_type)
     if method == "mean":
-        means = run_bootstrap(plan, MeanStatistic(fit._follows_r), count, rng, workers, progress)
+        means = run_bootstrap(plan, MeanStatistic(fit.follows_r), count, rng, workers, progress)
         values = np.array(means.values)
-        return MacroMean(
-            _model_mean(fit), values, float(_spread(values)), prior_fit=fit.prior_fit.copy(), **report(means)
-        )
-    d, model_modes = fit._model.d, _model_modes(fit)
-    flat_rule = "shared" if d.flat or not fit._follows_r else "highest" if d.maxent else "strict"
+        return MacroMean(_model_mean(fit), values, float(_spread(values)), prior_fit=fit.prior_fit, **report(means))
+    fit.warn_if_coarse("its modes")
+    d, model_modes = fit.model.d, _model_modes(fit)
+    flat_rule = "shared" if d.flat or not fit.follows_r else "highest" if d.maxent else "strict"
     outcome = run_bootstrap(plan, ModesStatistic(wanted, flat_rule), count, rng, workers, progress)
     if len(model_modes) != wanted:
         warn(
@@ -104,7 +107,7 @@ def _macro(
             AccuracyWarning,
         )
     values = np.array(outcome.values)
-    return MacroMode(model_modes, values, _spread(values), prior_fit=fit.prior_fit.copy(), **report(outcome))
+    return MacroMode(model_modes, values, _spread(values), prior_fit=fit.prior_fit, **report(outcome))
 
 
 def DS_macro_inf(
@@ -115,7 +118,7 @@ def DS_macro_inf(
     exposure: ArrayLike | None = None,
     *,
     rng: Rng = None,
-    workers: Any = None,
+    workers: Workers = None,
     progress: bool = True,
 ) -> MacroMean | MacroMode:
     """The mean or the modes of a fitted prior, with standard errors by the smooth bootstrap. R: `DS.macro.inf`.
@@ -139,8 +142,20 @@ def DS_macro_inf(
         replicate has its own stream: the result depends on the seed alone, and is not R's.
     progress : bool
         Show a bar, on a terminal or in a notebook, once the work passes two seconds.
+
+    Returns
+    -------
+    MacroMean or MacroMode
+        The estimates, their standard errors and `plot()`.
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior(bg.data("rat"), max_m=2, family="Binomial")
+    >>> round(bg.DS_macro_inf(fit, iters=10, rng=1).model_mean, 3)
+    0.141
     """
-    return _macro(as_fit(DS_GF_obj), num_modes, method, iters, exposure, "prior", rng, workers, progress)
+    return _macro(checked_parts(DS_GF_obj), num_modes, method, iters, exposure, "prior", rng, workers, progress)
 
 
 def DS_macro_inf_bbu(
@@ -153,9 +168,28 @@ def DS_macro_inf_bbu(
 ) -> MacroMean | MacroMode:
     """`DS_macro_inf` for a Binomial fit. R: `DS.macro.inf.bbu`.
 
-    `pred_type` is that of `rPPD_ds`. Left out, it does as R does: it draws both kinds of data and uses "prior".
+    Parameters
+    ----------
+    DS_GF_obj, num_modes, iters, method
+        As in `DS_macro_inf`.
+    pred_type : {"posterior", "prior"}, optional
+        As in `rPPD_ds`. Left out, it does as R does: it draws both kinds of data and uses "prior".
+    **options
+        The `rng`, `workers` and `progress` of `DS_macro_inf`.
+
+    Returns
+    -------
+    MacroMean or MacroMode
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior(bg.data("rat"), max_m=2, family="Binomial")
+    >>> round(bg.DS_macro_inf_bbu(fit, iters=5, rng=1).model_mean, 2)
+    0.14
     """
-    return _macro(as_fit(DS_GF_obj, family=families.BINOMIAL), num_modes, method, iters, None, pred_type, **options)
+    fit = checked_parts(DS_GF_obj, family=families.BINOMIAL)
+    return _macro(fit, num_modes, method, iters, None, pred_type, **options)
 
 
 def DS_macro_inf_nnu(
@@ -166,8 +200,30 @@ def DS_macro_inf_nnu(
     pred_type: str | None = None,
     **options: Unpack[RunOptions],
 ) -> MacroMean | MacroMode:
-    """`DS_macro_inf_bbu` for a Normal fit. R: `DS.macro.inf.nnu`."""
-    return _macro(as_fit(DS_GF_obj, family=families.NORMAL), num_modes, method, iters, None, pred_type, **options)
+    """`DS_macro_inf` for a Normal fit. R: `DS.macro.inf.nnu`.
+
+    Parameters
+    ----------
+    DS_GF_obj, num_modes, iters, method
+        As in `DS_macro_inf`.
+    pred_type : {"posterior", "prior"}, optional
+        As in `rPPD_ds`. Left out, it does as R does: it draws both kinds of data and uses "prior".
+    **options
+        The `rng`, `workers` and `progress` of `DS_macro_inf`.
+
+    Returns
+    -------
+    MacroMean or MacroMode
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior([[-1, 1], [0.5, 1], [4, 1]], max_m=0, g_par=(1, 4))
+    >>> round(bg.DS_macro_inf_nnu(fit, iters=5, rng=1).model_mean, 2)
+    1.0
+    """
+    fit = checked_parts(DS_GF_obj, family=families.NORMAL)
+    return _macro(fit, num_modes, method, iters, None, pred_type, **options)
 
 
 def DS_macro_inf_pgu(
@@ -178,8 +234,30 @@ def DS_macro_inf_pgu(
     pred_type: str | None = None,
     **options: Unpack[RunOptions],
 ) -> MacroMean | MacroMode:
-    """`DS_macro_inf_bbu` for a Poisson fit. R: `DS.macro.inf.pgu`."""
-    return _macro(as_fit(DS_GF_obj, family=families.POISSON), num_modes, method, iters, None, pred_type, **options)
+    """`DS_macro_inf` for a Poisson fit. R: `DS.macro.inf.pgu`.
+
+    Parameters
+    ----------
+    DS_GF_obj, num_modes, iters, method
+        As in `DS_macro_inf`.
+    pred_type : {"posterior", "prior"}, optional
+        As in `rPPD_ds`. Left out, it does as R does: it draws both kinds of data and uses "prior".
+    **options
+        The `rng`, `workers` and `progress` of `DS_macro_inf`.
+
+    Returns
+    -------
+    MacroMean or MacroMode
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior([0, 0, 1, 2, 9], max_m=0, g_par=(1, 2), family="Poisson")
+    >>> round(bg.DS_macro_inf_pgu(fit, iters=5, rng=1).model_mean, 2)
+    2.0
+    """
+    fit = checked_parts(DS_GF_obj, family=families.POISSON)
+    return _macro(fit, num_modes, method, iters, None, pred_type, **options)
 
 
 def DS_macro_inf_pge(
@@ -191,6 +269,30 @@ def DS_macro_inf_pge(
     pred_type: str | None = None,
     **options: Unpack[RunOptions],
 ) -> MacroMean | MacroMode:
-    """`DS_macro_inf_bbu` for a Poisson fit with exposures. R: `DS.macro.inf.pge`."""
-    inputs.require_given("DS_macro_inf_pge", exposure=exposure)
-    return _macro(as_fit(DS_GF_obj, family=families.POISSON), num_modes, method, iters, exposure, pred_type, **options)
+    """`DS_macro_inf` for a Poisson fit with exposures. R: `DS.macro.inf.pge`.
+
+    Parameters
+    ----------
+    DS_GF_obj, num_modes, iters, method
+        As in `DS_macro_inf`.
+    exposure : array_like, shape (k,)
+        Required.
+    pred_type : {"posterior", "prior"}, optional
+        As in `rPPD_ds`. Left out, it does as R does: it draws both kinds of data and uses "prior".
+    **options
+        The `rng`, `workers` and `progress` of `DS_macro_inf`.
+
+    Returns
+    -------
+    MacroMean or MacroMode
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior([0, 0, 1, 2, 9], max_m=0, g_par=(1, 2), family="Poisson")
+    >>> round(bg.DS_macro_inf_pge(fit, exposure=[1, 2, 1, 2, 3], iters=5, rng=1).model_mean, 2)
+    2.0
+    """
+    checks.require_given("DS_macro_inf_pge", exposure=exposure)
+    fit = checked_parts(DS_GF_obj, family=families.POISSON)
+    return _macro(fit, num_modes, method, iters, exposure, pred_type, **options)

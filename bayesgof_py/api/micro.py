@@ -1,26 +1,31 @@
 """Microinference: the posterior of one study, and the table of all of them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from bayesgof_py.api import inputs
 from bayesgof_py.api.distribution import DSDistribution
-from bayesgof_py.api.fit import DSPrior, as_fit
+from bayesgof_py.api.fit import DSPrior, checked_parts
+from bayesgof_py.api.parts import FitParts
 from bayesgof_py.api.results import EXACT_NAMES, SUMMARY_NAMES, MicroInference, frame
 from bayesgof_py.ds.bootstrap import whole_parts
 from bayesgof_py.ds.model import Prior
 from bayesgof_py.ds.posterior import exact as exact_posterior
 from bayesgof_py.ds.posterior.on_grid import MEAN_TOLERANCE, GridSummaries
 from bayesgof_py.rbase import checks
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
+from bayesgof_py.rbase.labels import is_default, labelled
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.quirks import quirks_enabled
+from bayesgof_py.rbase.types import ArrayLike, FloatArray
 from bayesgof_py.studies import families
+from bayesgof_py.studies.intake import as_studies
 from bayesgof_py.studies.rows import Studies
 
 _MOST_COUNT_ROWS = 10_000_000
@@ -44,10 +49,10 @@ def _grid_columns(found: GridSummaries) -> dict[str, FloatArray]:
 
 
 def _warn_of_grid(
-    fit: DSPrior, a: FloatArray, b: FloatArray, found: GridSummaries, position: Any, function: str
+    fit: FitParts, a: FloatArray, b: FloatArray, found: GridSummaries, position: Any, function: str
 ) -> None:
     """`position` maps the caller's rows to the studies that were computed."""
-    errors, misplaced = (values[position] for values in fit._grid_posterior.errors(a, b, found))
+    errors, misplaced = (values[position] for values in fit.grid_posterior.errors(a, b, found))
     far = np.abs(errors) > MEAN_TOLERANCE
     remedy = f"{function}(..., exact=True) integrates over the whole support."
 
@@ -77,9 +82,9 @@ def _density_table(
     return frame(columns if prior.d.flat else columns | {"ds.pos": corrected()})
 
 
-def _exact_table(fit: DSPrior, a: float, b: float) -> pd.DataFrame:
+def _exact_table(fit: FitParts, a: float, b: float) -> pd.DataFrame:
     """On a grid that spans both posteriors, wherever they are."""
-    prior, ends = fit._model, np.array([_PLOTTED_TAIL, 1 - _PLOTTED_TAIL])
+    prior, ends = fit.model, np.array([_PLOTTED_TAIL, 1 - _PLOTTED_TAIL])
     posterior = DSDistribution(prior, a, b)
     reach = np.append(posterior.ppf(ends), prior.law.ppf(ends, a, b))
     cells = np.linspace(reach.min(), reach.max(), len(fit.prior_fit) + 1)
@@ -88,15 +93,15 @@ def _exact_table(fit: DSPrior, a: float, b: float) -> pd.DataFrame:
 
 
 def micro_inference(
-    fit: DSPrior, study: Studies, shown: Any, level: float | None, check: bool = True
+    fit: FitParts, study: Studies, shown: Any, level: float | None, check: bool = True
 ) -> MicroInference:
-    prior = fit._model
-    a, b = fit._family.update(*prior.g, study.y, study.size)
-    found = fit._grid_posterior.summarise(a, b) if level is None and fit._follows_r else None
+    prior = fit.model
+    a, b = fit.family.update(*prior.g, study.y, study.size)
+    found = fit.grid_posterior.summarise(a, b) if level is None and fit.follows_r else None
     if found is None or found.missed[0]:
         columns, table = _exact_columns(prior, a, b, level), _exact_table(fit, a[0], b[0])
     else:
-        grid = fit._grid_posterior
+        grid = fit.grid_posterior
         conjugate = prior.law.pdf(grid.theta, a[0], b[0])
         columns = _grid_columns(found)
         table = _density_table(prior, grid.theta, conjugate, lambda: conjugate * (grid.d / found.normaliser[0]))
@@ -119,11 +124,13 @@ def micro_inference(
     )
 
 
-def one_study(fit: DSPrior, y_0: Any, n_0: Any, e_0: Any, n_name: str = "n_0") -> tuple[Studies, Any]:
+def one_study(fit: FitParts, y_0: Any, n_0: Any, e_0: Any, n_name: str = "n_0") -> tuple[Studies, Any]:
     """The study, and R's `study` field, which shows an exposure only when the fit is flat."""
-    study = fit._new_studies(np.array([checks.as_number(y_0, "y_0")]), n_0, e_0, ("y_0", n_name, "e_0"))
-    shows_exposure = fit._family is families.POISSON and e_0 is not None and (fit._model.d.flat or not fit._follows_r)
-    return study, np.append(study.y, study.size) if fit._family.size_column or shows_exposure else float(study.y[0])
+    if np.size(y_0) > 1:
+        raise ValueError(f"y_0: has {np.size(y_0)} values; pass a single number, or use fit.posterior(y, n) for many.")
+    study = fit.new_studies(y_0, n_0, e_0, ("y_0", n_name, "e_0"))
+    shows_exposure = fit.family is families.POISSON and e_0 is not None and (fit.model.d.flat or not fit.follows_r)
+    return study, np.append(study.y, study.size) if fit.family.size_column or shows_exposure else float(study.y[0])
 
 
 def DS_micro_inf(
@@ -154,63 +161,149 @@ def DS_micro_inf(
     cred_interval : float
         The probability of that interval.
 
+    Returns
+    -------
+    MicroInference
+        With `DS_mean`, `DS_mode` and `plot()`.
+
     Examples
     --------
-    >>> from bayesgof_py import DS_prior, data
-    >>> fit = DS_prior(data("rat"), max_m=6, family="Binomial")
-    >>> round(DS_micro_inf(fit, y_0=4, n_0=14).DS_mean, 4)
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior(bg.data("rat"), max_m=6, family="Binomial")
+    >>> round(bg.DS_micro_inf(fit, y_0=4, n_0=14).DS_mean, 4)
     0.1904
     """
-    fit = as_fit(DS_GF_obj)
+    fit = checked_parts(DS_GF_obj)
     return micro_inference(fit, *one_study(fit, y_0, n_0, e_0), _level(exact, cred_interval))
 
 
 def DS_micro_inf_bbu(DS_GF_obj: DSPrior, y_0: float, n_0: float) -> MicroInference:
-    """`DS_micro_inf` for a Binomial fit. R: `DS.micro.inf.bbu`."""
-    return DS_micro_inf(as_fit(DS_GF_obj, family=families.BINOMIAL), y_0, n_0)
+    """`DS_micro_inf` for a Binomial fit. R: `DS.micro.inf.bbu`.
+
+    Parameters
+    ----------
+    DS_GF_obj : DSPrior
+    y_0, n_0 : float
+        The study's successes and trials.
+
+    Returns
+    -------
+    MicroInference
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior(bg.data("rat"), max_m=6, family="Binomial")
+    >>> round(bg.DS_micro_inf_bbu(fit, 4, 14).DS_mean, 4)
+    0.1904
+    """
+    fit = checked_parts(DS_GF_obj, family=families.BINOMIAL)
+    return micro_inference(fit, *one_study(fit, y_0, n_0, None), None)
 
 
 def DS_micro_inf_nnu(DS_GF_obj: DSPrior, y_0: float, se_0: float) -> MicroInference:
-    """`DS_micro_inf` for a Normal fit. R: `DS.micro.inf.nnu`."""
-    fit = as_fit(DS_GF_obj, family=families.NORMAL)
+    """`DS_micro_inf` for a Normal fit. R: `DS.micro.inf.nnu`.
+
+    Parameters
+    ----------
+    DS_GF_obj : DSPrior
+    y_0, se_0 : float
+        The study's estimate and standard error.
+
+    Returns
+    -------
+    MicroInference
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior([[-1, 1], [0.5, 1], [4, 1]], max_m=0, g_par=(1, 4))
+    >>> round(bg.DS_micro_inf_nnu(fit, 3, 2).DS_mean, 2)
+    2.0
+    """
+    fit = checked_parts(DS_GF_obj, family=families.NORMAL)
     return micro_inference(fit, *one_study(fit, y_0, se_0, None, "se_0"), None)
 
 
 def DS_micro_inf_pgu(DS_GF_obj: DSPrior, y_0: float) -> MicroInference:
-    """`DS_micro_inf` for a Poisson fit. R: `DS.micro.inf.pgu`."""
-    return DS_micro_inf(as_fit(DS_GF_obj, family=families.POISSON), y_0)
+    """`DS_micro_inf` for a Poisson fit. R: `DS.micro.inf.pgu`.
+
+    Parameters
+    ----------
+    DS_GF_obj : DSPrior
+    y_0 : float
+        The study's count.
+
+    Returns
+    -------
+    MicroInference
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior([0, 0, 1, 2, 9], max_m=0, g_par=(1, 2), family="Poisson")
+    >>> round(bg.DS_micro_inf_pgu(fit, 2).DS_mean, 2)
+    2.0
+    """
+    fit = checked_parts(DS_GF_obj, family=families.POISSON)
+    return micro_inference(fit, *one_study(fit, y_0, None, None), None)
 
 
 def DS_micro_inf_pge(DS_GF_obj: DSPrior, y_0: float, e_0: float) -> MicroInference:
-    """`DS_micro_inf` for a Poisson fit and a study with an exposure. R: `DS.micro.inf.pge`."""
-    return DS_micro_inf(as_fit(DS_GF_obj, family=families.POISSON), y_0, e_0=e_0)
+    """`DS_micro_inf` for a Poisson fit and a study with an exposure. R: `DS.micro.inf.pge`.
+
+    Parameters
+    ----------
+    DS_GF_obj : DSPrior
+    y_0, e_0 : float
+        The study's count and exposure.
+
+    Returns
+    -------
+    MicroInference
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior([0, 0, 1, 2, 9], max_m=0, g_par=(1, 2), family="Poisson")
+    >>> round(bg.DS_micro_inf_pge(fit, 2, 2.5).DS_mean, 2)
+    1.0
+    """
+    fit = checked_parts(DS_GF_obj, family=families.POISSON)
+    return micro_inference(fit, *one_study(fit, y_0, None, e_0), None)
 
 
-def given_exposure(fit: DSPrior, exposure: Any) -> FloatArray | None:
-    """R's `exposure` argument, where it adds something: for a Poisson fit that was made without one."""
-    if exposure is None:
+def with_exposure(fit: FitParts, exposure: Any) -> Studies | None:
+    """The fit's studies under R's `exposure` argument, where it adds something: for a Poisson fit made without one."""
+    if exposure is None or fit.family is not families.POISSON:
+        inputs.warn_unused(fit.family, exposure=exposure)
         return None
-    if fit._family is not families.POISSON:
-        inputs.warn_unused(fit._family, exposure=exposure)
-        return None
-    values = inputs.as_exposure(exposure, fit._studies.y)
-    if fit.exposure is not None and not np.array_equal(values, fit.exposure):
+    own = fit.studies
+    given = as_studies(
+        fit.family, labelled(own.y, own.index), exposure, names=("the counts", "exposure"), whole_counts=False
+    )
+    if fit.has_exposure and not np.array_equal(given.size, own.size):
         raise ValueError("exposure: differs from the one that the fit was made with; leave it out.")
-    return values if fit.exposure is None else None
+    return None if fit.has_exposure else replace(given, weight=own.weight)
 
 
-def _rows_to_reduce(fit: DSPrior, exposure: FloatArray | None, per_study: bool) -> Studies:
-    studies = fit._studies
-    by_count = fit._family is families.POISSON and fit.exposure is None and not per_study
-    if not by_count or (exposure is not None and not quirks_enabled()):
-        return studies if exposure is None else Studies.of(studies.y, exposure)
-    whole = whole_parts(studies.y)
+def _rows_to_reduce(fit: FitParts, exposed: Studies | None, per_study: bool) -> Studies:
+    by_count = fit.family is families.POISSON and not fit.has_exposure and not per_study
+    if not by_count or (exposed is not None and not quirks_enabled()):
+        return exposed or fit.studies
+    whole = whole_parts(fit.studies.y)
     if np.ptp(whole) >= _MOST_COUNT_ROWS:
         raise ValueError(f"DS_GF_obj: a row for every count up to {whole.max():g} is too many; pass per_study=True.")
     counts = np.arange(whole.min(), whole.max() + 1)
-    if exposure is not None and len(exposure) < len(counts):  # R runs out of exposures and stops
-        return Studies.of(studies.y, exposure)
-    return Studies.of(counts, None if exposure is None else exposure[: len(counts)])
+    if exposed is not None and len(exposed.y) < len(counts):  # R runs out of exposures and stops
+        return exposed
+    if not is_default(fit.studies.index):
+        warn(
+            f"as in R, the rows are the counts from {counts[0]:g} to {counts[-1]:g}, not the studies; per_study=True "
+            "gives a row for each study, under its label.",
+            UserWarning,
+        )
+    return Studies.of(counts, None if exposed is None else exposed.size[: len(counts)])
 
 
 def DS_posterior_reduce(
@@ -239,16 +332,24 @@ def DS_posterior_reduce(
     Returns
     -------
     DataFrame
-        PEB_MN, DS_MN, PEB_MD and DS_MD, under the conjugate (PEB) and the DS prior.
+        PEB_MN, DS_MN, PEB_MD and DS_MD, under the conjugate (PEB, parametric empirical Bayes) and the DS prior. A row
+        for each study carries the input's label. For a fit that R cannot make, the values are always exact.
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior(bg.data("rat"), max_m=6, family="Binomial")
+    >>> bg.DS_posterior_reduce(fit).shape
+    (70, 4)
     """
-    fit, level = as_fit(DS_GF_obj), _level(exact, cred_interval)
-    rows = _rows_to_reduce(fit, given_exposure(fit, exposure), checks.as_flag(per_study, "per_study"))
+    fit, level = checked_parts(DS_GF_obj), _level(exact, cred_interval)
+    rows = _rows_to_reduce(fit, with_exposure(fit, exposure), checks.as_flag(per_study, "per_study"))
     studies, position = rows.distinct()
-    a, b = fit._family.update(*fit._model.g, studies.y, studies.size)
-    if level is None and fit._follows_r:
-        found = fit._grid_posterior.summarise(a, b)
+    a, b = fit.family.update(*fit.model.g, studies.y, studies.size)
+    if level is None and fit.follows_r:
+        found = fit.grid_posterior.summarise(a, b)
         _warn_of_grid(fit, a, b, found, position, "DS_posterior_reduce")
         columns = _grid_columns(found)
     else:
-        columns = _exact_columns(fit._model, a, b, level)
-    return frame({name: column[position] for name, column in columns.items()})
+        columns = _exact_columns(fit.model, a, b, level)
+    return frame({name: column[position] for name, column in columns.items()}, rows.index)

@@ -1,11 +1,13 @@
 """What the bootstrap functions share: how a fit is refitted, and what the caller is told."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from bayesgof_py.api.fit import DSPrior
+from bayesgof_py.api.parts import FitParts
 from bayesgof_py.ds.bootstrap import Outcome, Plan
 from bayesgof_py.ds.estimate import Settings
 from bayesgof_py.ds.sampling import Predictive
@@ -20,19 +22,18 @@ def as_replicates(iters: Any) -> int:
     return checks.as_count(iters, "iters", minimum=1, maximum=MAX_REPLICATES)
 
 
-def refit_plan(fit: DSPrior, source: Predictive, order: int, limited: str) -> Plan:
+def refit_plan(fit: FitParts, source: Predictive, order: int, limited: str) -> Plan:
     """Refit up to `order` as R does, whatever the fit's own options were: by BIC, on 1000 points.
 
     `limited` names the Plan's limit on a MaxEnt replicate. A likelihood fit is refitted as it was fitted.
     """
-    maxent = fit._model.d.maxent
+    maxent = fit.model.d.maxent
     if fit.estimator == "ml":
-        highest = len(fit.dev_df) if fit.sm_crit else 0
-        return Plan(source, Settings(highest, fit.sm_crit or "BIC", maxent, "ml", move_g=fit.g_refitted))
+        return Plan(source, Settings(fit.max_order, fit.criterion, maxent, "ml", move_g=fit.g_refitted))
     plan = Plan(source, Settings(order), convert=maxent)
-    if not maxent or fit.LP_max_smt is None:
+    if not maxent or fit.smoothed is None:
         return plan
-    limit: dict[str, Any] = {limited: _NORM_ALLOWANCE * float(np.linalg.norm(fit.LP_max_smt[: fit.m_val]))}
+    limit: dict[str, Any] = {limited: _NORM_ALLOWANCE * float(np.linalg.norm(fit.smoothed))}
     return replace(plan, **limit)
 
 

@@ -9,10 +9,11 @@ import pandas as pd
 
 from bayesgof_py.api import plots
 from bayesgof_py.api.plots import Labels
-from bayesgof_py.rbase.checks import FloatArray, match_arg
+from bayesgof_py.rbase.checks import match_arg
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.printing import format_matrix, format_number
 from bayesgof_py.rbase.result import RList, format_list
+from bayesgof_py.rbase.types import FloatArray
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,10 +27,12 @@ def _header(names: tuple[str, ...]) -> pd.Index:
     return pd.Index(names)
 
 
-def frame(columns: dict[str, Any]) -> pd.DataFrame:
+def frame(columns: dict[str, Any], index: pd.Index | None = None) -> pd.DataFrame:
     """A float DataFrame that shares no memory with the columns. Built the usual way, four cost as much as a fit."""
     block = np.array(list(columns.values()), dtype=float).T
-    return pd.DataFrame(block, columns=_header(tuple(columns)).view(), copy=False)
+    return pd.DataFrame(
+        block, None if index is None else index.view(), columns=_header(tuple(columns)).view(), copy=False
+    )
 
 
 def _lines(values: dict[str, float], advice: str) -> str:
@@ -46,7 +49,18 @@ def _one_sd_table(centres: FloatArray, sds: FloatArray, name: str) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BetaBinomialFit(RList):
-    """From `gMLE_bb`. `hessian` is that of minus the log-likelihood; `initial` is where the search began."""
+    """From `gMLE_bb`.
+
+    Attributes
+    ----------
+    estimate, initial : NamedVector
+        The prior's (alpha, beta), and where the search began.
+    loglik : float
+    hessian : ndarray, shape (2, 2)
+        Of minus the log-likelihood.
+    convergence : int
+        Always 0: where R's search fails, the estimate is the maximum itself.
+    """
 
     r_fields = ("estimate", "convergence", "loglik", "initial", "hessian")
 
@@ -63,7 +77,16 @@ class BetaBinomialFit(RList):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class NormalFit(RList):
-    """From `gMLE_nn`. `estimate` is (mu_hat, tau_sq). A fixed-effect fit has `mu_hat` alone."""
+    """From `gMLE_nn`. A fixed-effect fit has `mu_hat` alone.
+
+    Attributes
+    ----------
+    mu_hat, tau_sq : float
+        The prior's mean and variance.
+    estimate : NamedVector
+        Both.
+    method : str
+    """
 
     r_fields = ("tau.sq", "mu.hat", "estimate", "method")
 
@@ -82,7 +105,15 @@ class NormalFit(RList):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Entropy(RList):
-    """From `DS_entropy`. `qLP` is the sum of squared L2 coefficients, and absent from a MaxEnt fit."""
+    """From `DS_entropy`.
+
+    Attributes
+    ----------
+    qLP : float
+        The sum of the squared L2 coefficients: how far the prior is from g. None for a MaxEnt fit.
+    ent : float
+        The integrated squared difference from the uniform density on the fit's grid.
+    """
 
     r_fields = ("qLP", "ent")
 
@@ -92,9 +123,22 @@ class Entropy(RList):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MicroInference(RList):
-    """One study's posterior, under the conjugate prior (PEB) and the DS prior.
+    """From `DS_micro_inf`: one study's posterior under the DS prior, and under the conjugate one (PEB).
 
-    `exact=True` adds the medians, `DS_sd`, and the equal-tailed `interval` at the probability `cred_interval`.
+    Attributes
+    ----------
+    DS_mean, DS_mode, PEB_mean, PEB_mode : float
+    post_vec : NamedVector
+        Those four, as PEB_MN, DS_MN, PEB_MD and DS_MD.
+    post_fit : DataFrame
+        The posterior densities.
+    study : float or ndarray
+    DS_median, PEB_median, DS_sd : float
+        With `exact=True`, as are the next two.
+    interval : ndarray, shape (2,)
+        The equal-tailed credible interval.
+    cred_interval : float
+        Its probability.
     """
 
     r_class = "DS_GF_micro"
@@ -128,9 +172,14 @@ class MicroInference(RList):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BootstrapResult(RList):
-    """`rejected` counts the simulated data sets that were drawn again, and `unstable` the chaotic fits, kept or not.
+    """What every bootstrap reports.
 
-    Both are None in a result made by R.
+    Attributes
+    ----------
+    prior_fit : DataFrame
+        The prior densities.
+    rejected, unstable : int
+        The simulated data sets that were drawn again, and the chaotic fits, kept or not. None in a result made by R.
     """
 
     prior_fit: pd.DataFrame
@@ -140,7 +189,18 @@ class BootstrapResult(RList):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MacroMean(BootstrapResult):
-    """The prior's mean, its bootstrap values and their standard deviation."""
+    """From `DS_macro_inf(method="mean")`.
+
+    Attributes
+    ----------
+    model_mean, mean_sd : float
+        The prior's mean, and its standard error.
+    boot_mean : ndarray, shape (iters,)
+    prior_fit : DataFrame
+        The prior densities.
+    rejected, unstable : int
+        The simulated data sets that were drawn again, and the chaotic fits, kept or not. None in a result made by R.
+    """
 
     r_class = "DS_GF_macro_mean"
     r_fields = ("model.mean", "boot.mean", "mean.sd", "prior.fit")
@@ -159,7 +219,18 @@ class MacroMean(BootstrapResult):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MacroMode(BootstrapResult):
-    """The prior's modes, their bootstrap values (a row per replicate) and standard deviations."""
+    """From `DS_macro_inf(method="mode")`.
+
+    Attributes
+    ----------
+    model_modes, mode_sd : ndarray
+        The prior's modes, and their standard errors.
+    boot_modes : ndarray, shape (iters, num_modes)
+    prior_fit : DataFrame
+        The prior densities.
+    rejected, unstable : int
+        The simulated data sets that were drawn again, and the chaotic fits, kept or not. None in a result made by R.
+    """
 
     r_class = "DS_GF_macro_mode"
     r_fields = ("model.modes", "boot.modes", "mode.sd", "prior.fit")
@@ -178,7 +249,22 @@ class MacroMode(BootstrapResult):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FiniteBayes(BootstrapResult):
-    """One study's posterior averaged over bootstrap fits, with its credible `interval`."""
+    """From `DS_Finite_Bayes`: one study's posterior, averaged over bootstrap fits.
+
+    Attributes
+    ----------
+    post_vec : NamedVector
+        The conjugate (PEB_MN, PEB_MD) and the averaged (DS_MN, DS_MD) posterior's mean and mode.
+    interval : ndarray, shape (2,)
+        The credible interval.
+    post_fit : DataFrame
+        The posterior densities.
+    study : float or ndarray
+    prior_fit : DataFrame
+        The prior densities.
+    rejected, unstable : int
+        The simulated data sets that were drawn again, and the chaotic fits, kept or not. None in a result made by R.
+    """
 
     r_class = "DS_FB_obj"
     r_fields = ("study", "prior.fit", "post.fit", "post.vec", "interval")
@@ -205,14 +291,27 @@ class FiniteBayes(BootstrapResult):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PredictiveDraws(RList):
-    """From `rPPD_ds`: a simulated data set in each row of `y_matrix`, and the first as input for a new fit."""
+    """From `rPPD_ds`.
+
+    Attributes
+    ----------
+    y_matrix : ndarray, shape (runs, k)
+        A simulated data set in each row. A row of the fit with weight w has w columns.
+    first_set, obs_data : DataFrame, Series or ndarray
+        The first of them, and the observed one, as input for a new fit under the same labels.
+    n_vec, se_vec, exposure : ndarray, shape (k,)
+        Whichever the family has.
+    pred_type : str
+    bin : float
+        1 for the Binomial family, as in R.
+    """
 
     r_fields = ("obs.data", "y.matrix", "n.vec", "pred.type", "exposure", "first.set", "se.vec", "bin")
 
-    obs_data: pd.DataFrame | FloatArray
+    obs_data: pd.DataFrame | pd.Series | FloatArray
     y_matrix: FloatArray
     pred_type: str
-    first_set: pd.DataFrame | FloatArray
+    first_set: pd.DataFrame | pd.Series | FloatArray
     n_vec: FloatArray | None = None
     exposure: FloatArray | None = None
     se_vec: FloatArray | None = None
@@ -220,5 +319,5 @@ class PredictiveDraws(RList):
 
     def plot(self, *, ax: "Axes | None" = None, **labels: Unpack[Labels]) -> "Axes":
         """The distribution of y in the simulated data sets, beside the observed one."""
-        observed = self.obs_data.iloc[:, 0].to_numpy() if isinstance(self.obs_data, pd.DataFrame) else self.obs_data
+        observed = np.asarray(self.obs_data.iloc[:, 0] if isinstance(self.obs_data, pd.DataFrame) else self.obs_data)
         return plots.predictive_check(observed, self.y_matrix, self.pred_type, ax, labels)

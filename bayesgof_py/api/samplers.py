@@ -1,22 +1,27 @@
 """Draws from a DS prior, a posterior and the predictive distribution."""
 
+from __future__ import annotations
+
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bayesgof_py.api import inputs
-from bayesgof_py.api.fit import DSPrior, as_fit, observed
-from bayesgof_py.api.micro import given_exposure
+from bayesgof_py.api.fit import DSPrior, checked_parts, observed
+from bayesgof_py.api.micro import with_exposure
+from bayesgof_py.api.parts import FitParts
 from bayesgof_py.api.results import PredictiveDraws
+from bayesgof_py.api.tables import new_studies
 from bayesgof_py.ds.model import Prior
 from bayesgof_py.ds.sampling import Predictive, Sampler
 from bayesgof_py.rbase import checks
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.progress import progress_bar
 from bayesgof_py.rbase.quirks import quirks_enabled
-from bayesgof_py.rbase.random import Rng, resolve_rng
+from bayesgof_py.rbase.random import resolve_rng
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng
 from bayesgof_py.studies import families
+from bayesgof_py.studies.maximiser import telling
 from bayesgof_py.studies.rows import Studies
 
 PRED_TYPES = ("posterior", "prior")
@@ -56,6 +61,7 @@ def DS_sampler(
     Parameters
     ----------
     k : int
+        The number of draws, at most 100 million.
     g_par, LP_par, LP_type
         As in a fit.
     con_prior : {"Normal", "Beta", "Gamma"}
@@ -64,9 +70,14 @@ def DS_sampler(
     rng : int or numpy.random.Generator, optional
         Another source than the stream that `set_seed` controls.
 
+    Returns
+    -------
+    ndarray, shape (k,)
+
     Examples
     --------
-    >>> DS_sampler(25, (2.3, 14.1), (0, 0, -0.5), "Beta", rng=1).shape
+    >>> import bayesgof_py as bg
+    >>> bg.DS_sampler(25, (2.3, 14.1), (0, 0, -0.5), "Beta", rng=1).shape
     (25,)
     """
     sampler = _sampler(g_par, LP_par, con_prior, LP_type, B)
@@ -88,29 +99,52 @@ def DS_sampler_post(
 ) -> FloatArray:
     """`k` draws from one study's posterior. R: `DS.sampler.post`.
 
-    The study is given as in `DS_micro_inf` ("Gamma" means a Poisson count), and the rest as in `DS_sampler`. If
-    almost no proposal is accepted this raises `RuntimeError`, where R would run for ever.
+    If almost no proposal is accepted this raises `RuntimeError`, where R would run for ever.
+
+    Parameters
+    ----------
+    k, g_par, LP_par, con_prior, LP_type, B, rng
+        As in `DS_sampler`. "Gamma" means a Poisson count.
+    y_0, n_0, e_0 : float
+        The study, as in `DS_micro_inf`.
+
+    Returns
+    -------
+    ndarray, shape (k,)
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> bg.DS_sampler_post(25, (2.3, 14.1), (0, 0, -0.5), 4, 14, "Beta", rng=1).shape
+    (25,)
     """
     sampler = _sampler(g_par, LP_par, con_prior, LP_type, B)
     family = _FAMILY_OF_LAW[sampler.prior.law.name]
-    study = inputs.as_new_studies(family, np.array([checks.as_number(y_0, "y_0")]), n_0, e_0, ("y_0", "n_0", "e_0"))
+    study = new_studies(family, checks.as_number(y_0, "y_0"), n_0, e_0, ("y_0", "n_0", "e_0"))
     return sampler.draw(_draw_count(k), family.update(*sampler.prior.g, study.y[0], study.size[0]), resolve_rng(rng))
 
 
-def simulated_studies(fit: DSPrior, exposure: FloatArray | None, runs: int = 1) -> Studies:
-    """The fit's studies, one to a row."""
-    studies = fit._studies
+def simulated_studies(studies: Studies, runs: int = 1) -> Studies:
+    """One to a row."""
     if studies.count * runs > inputs.MAX_DRAWS:
         raise ValueError(
             f"runs: {runs:,} of {studies.count:,.0f} studies pass the limit of {inputs.MAX_DRAWS:,} draws."
         )
-    return Studies(studies.y, studies.size if exposure is None else exposure, studies.weight).expanded()
+    return studies.expanded()
 
 
-def predictive(fit: DSPrior, studies: Studies, pred_type: str, ignore_exposure: bool = False) -> Predictive:
+def refitted_studies(fit: FitParts, exposed: Studies | None = None) -> Studies:
+    """What a bootstrap simulates. Only R's own spends draws on studies that say nothing."""
+    studies = exposed or fit.studies
+    if not fit.follows_r:
+        studies = studies.take(telling(fit.family, fit.model.g, studies))
+    return simulated_studies(studies.take(studies.informative))
+
+
+def predictive(fit: FitParts, studies: Studies, pred_type: str, ignore_exposure: bool = False) -> Predictive:
     """`ignore_exposure` forms the posteriors as R does, as if every exposure were 1."""
     given = Studies.of(studies.y) if ignore_exposure else studies
-    return Predictive(fit._family, Sampler(fit._model), studies.size, given if pred_type == "posterior" else None)
+    return Predictive(fit.family, Sampler(fit.model), studies.size, given if pred_type == "posterior" else None)
 
 
 def rPPD_ds(
@@ -135,11 +169,23 @@ def rPPD_ds(
     rng : int or numpy.random.Generator, optional
     progress : bool
         Show a bar, on a terminal or in a notebook, once the work passes two seconds.
+
+    Returns
+    -------
+    PredictiveDraws
+        With a data set in each row of `y_matrix`, and `plot()`.
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> fit = bg.DS_prior(bg.data("rat"), max_m=6, family="Binomial")
+    >>> bg.rPPD_ds(fit, runs=3, rng=1).y_matrix.shape
+    (3, 70)
     """
-    fit, count = as_fit(DS_object, "DS_object"), checks.as_count(runs, "runs", minimum=1)
-    pred_type, exposures = checks.match_arg(pred_type, PRED_TYPES, "pred_type"), given_exposure(fit, exposure)
-    studies, family, generator = simulated_studies(fit, exposures, count), fit._family, resolve_rng(rng)
-    source = predictive(fit, studies, pred_type, exposures is not None and quirks_enabled())
+    fit, count = checked_parts(DS_object, "DS_object"), checks.as_count(runs, "runs", minimum=1)
+    pred_type, exposed = checks.match_arg(pred_type, PRED_TYPES, "pred_type"), with_exposure(fit, exposure)
+    studies, family, generator = simulated_studies(exposed or fit.studies, count), fit.family, resolve_rng(rng)
+    source = predictive(fit, studies, pred_type, exposed is not None and quirks_enabled())
     y_matrix = np.empty((count, len(studies.y)))
     with progress_bar(count, "simulating", progress) as advance:
         for row in y_matrix:
@@ -149,9 +195,9 @@ def rPPD_ds(
         obs_data=observed(family, studies),
         y_matrix=y_matrix,
         pred_type=pred_type,
-        first_set=observed(family, Studies.of(y_matrix[0].copy(), studies.size)),
+        first_set=observed(family, replace(studies, y=y_matrix[0].copy())),
         n_vec=studies.size if family is families.BINOMIAL else None,
-        exposure=None if exposures is None and fit.exposure is None else studies.size,
+        exposure=None if exposed is None and not fit.has_exposure else studies.size,
         se_vec=studies.size if family is families.NORMAL else None,
         bin=1.0 if family is families.BINOMIAL else None,
     )

@@ -1,4 +1,6 @@
-"""The gMLE functions: a conjugate prior by marginal maximum likelihood."""
+"""The gMLE functions for counts and waiting times: a conjugate prior by marginal maximum likelihood."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
@@ -6,27 +8,37 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from bayesgof_py import moved
 from bayesgof_py.api import inputs
-from bayesgof_py.api.results import BetaBinomialFit, NormalFit
-from bayesgof_py.ds.starts import exponential
+from bayesgof_py.api.normal_start import normal_start
+from bayesgof_py.api.results import BetaBinomialFit
 from bayesgof_py.ds.starts.binomial import DEFAULT_BOUNDS, BetaBinomialLikelihood
-from bayesgof_py.ds.starts.normal import RandomEffects
 from bayesgof_py.ds.starts.poisson import GammaPoissonLikelihood
 from bayesgof_py.ds.starts.truncated import TruncatedLikelihood
 from bayesgof_py.rbase import checks, optim
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import AccuracyWarning, ConvergenceWarning, warn
 from bayesgof_py.rbase.named import NamedVector
-from bayesgof_py.studies import families
-from bayesgof_py.studies.families import Family
+from bayesgof_py.rbase.types import ArrayLike, FloatArray
+from bayesgof_py.studies.families import BINOMIAL, EXPONENTIAL, NORMAL, POISSON, Family
+from bayesgof_py.studies.intake import as_studies, require_several
+from bayesgof_py.studies.maximiser import (
+    FAR_IN_LOGLIK,
+    NO_OVERDISPERSION,
+    NoMaximumError,
+    Start,
+    best_within,
+    conjugate_loglik,
+    fit_conjugate,
+)
 from bayesgof_py.studies.rows import Studies
-from bayesgof_py.studies.search import NoMaximumError, Start, no_overdispersion, require_spread
+
+__getattr__ = moved.forward(__name__)
+
+Bounds = tuple[FloatArray, FloatArray]
 
 _SHAPES = ("shape1", "shape2")
 _OPTIM_METHODS = ("default", "Nelder-Mead", "BFGS", "CG", "L-BFGS-B", "SANN", "Brent")
-_FAR_IN_LOGLIK = 0.05  # about a third of a standard error
 
 
 @contextmanager
@@ -37,27 +49,29 @@ def _maximum_of(name: str) -> Iterator[None]:
         raise ValueError(f"{name}: {cause}; choose g_par from other knowledge, or pool the studies.") from None
 
 
-def _studies(family: Family, y: ArrayLike, size: ArrayLike, names: tuple[str, str], weights: Any) -> Studies:
-    values, sizes = checks.as_vector(y, names[0]), checks.as_vector(size, names[1])
-    inputs.check_studies(family, values, sizes, names)
-    return Studies.of(values, sizes, inputs.as_weights(weights, values))
-
-
-def require_several(studies: Studies, name: str) -> None:
-    if studies.count < 2:
-        raise ValueError(f"{name}: holds one study; a prior can be estimated only from two or more.")
-
-
-def _judge(found: Start, best: Start, limit: float, noise: str, function: str) -> None:
-    """Say so when R's stopping point is not the maximum."""
-    if not (best.beats(limit) or found.beats(limit)):
-        warn(f"{function}: {no_overdispersion(noise)}. The estimate is where R's search stops.", ConvergenceWarning)
-    elif best.loglik - found.loglik > _FAR_IN_LOGLIK:
+def _settle(
+    family: Family, rows: Studies, found: Start | None, function: str, bounds: Bounds = DEFAULT_BOUNDS
+) -> Start:
+    """`found`, where R's search stops, with a warning if that is not the maximum. Without one, the maximum."""
+    conjugate = fit_conjugate(family, rows)
+    best = conjugate.peak
+    on_a_bound = np.isfinite(bounds[1]).any() if best is None else (np.clip(best.g, *bounds) != best.g).any()
+    if conjugate.identified and on_a_bound:
+        best = best_within(family, rows, conjugate.g, *bounds)
+    if found is None or not conjugate.identified:
+        return best or conjugate.maximum()
+    if best is None:
+        warn(
+            f"{function}: {NO_OVERDISPERSION}, so no finite maximum exists. The estimate is where R's search stops.",
+            ConvergenceWarning,
+        )
+    elif best.loglik - found.loglik > FAR_IN_LOGLIK:
         warn(
             f"{function}: R's search stops {best.loglik - found.loglik:.3g} below the highest log-likelihood, which "
             f"is at ({best.g[0]:.6g}, {best.g[1]:.6g}); {function}(..., exact=True) goes there.",
             AccuracyWarning,
         )
+    return found
 
 
 def _as_shapes(start: Any) -> FloatArray:
@@ -65,33 +79,21 @@ def _as_shapes(start: Any) -> FloatArray:
         if set(start) != set(_SHAPES):
             raise ValueError(f"start: has the names {list(start)}; name its values shape1 and shape2.")
         start = [checks.as_number(start[name], "start") for name in _SHAPES]
-    return np.array(inputs.as_g(families.BINOMIAL.law, start, "start"))
+    return np.array(inputs.as_g(BINOMIAL.law, start, "start"))
 
 
-def _as_bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[FloatArray, FloatArray]:
+def _as_bounds(lower: Any, upper: Any) -> Bounds:
+    if isinstance(lower, int | float) and isinstance(upper, float) and (lower, upper) == (0, math.inf):
+        return DEFAULT_BOUNDS
     low, high = checks.as_vector(lower, "lower", finite=False), checks.as_vector(upper, "upper", finite=False)
     if max(len(low), len(high)) > 2 or not (np.maximum(low, 0) < high).all():
         raise ValueError("lower and upper: pass one or two numbers each, with upper above both lower and zero.")
     return np.resize(low, 2), np.resize(high, 2)
 
 
-def _beta_start(
-    likelihood: BetaBinomialLikelihood,
-    start: FloatArray,
-    method: str = "L-BFGS-B",
-    bounds: tuple[FloatArray, FloatArray] = DEFAULT_BOUNDS,
-) -> Start:
-    likelihood.require_information()
-    found = likelihood.follow_r(start, method, bounds)
-    if found is None:
-        return likelihood.maximum(bounds)
-    try:
-        best = likelihood.maximum(bounds)
-    except NoMaximumError:
-        best = found
-    limit = -math.inf if np.isfinite(bounds[1]).any() else likelihood.limit()
-    _judge(found, best, limit, "binomial", "gMLE_bb")
-    return found
+def _beta_hessian(rows: Studies, point: FloatArray) -> FloatArray:
+    """At a maximum that R does not reach, whose shapes may be of any size."""
+    return optim.hessian(lambda at: -conjugate_loglik(BINOMIAL, at[:, :1], at[:, 1:], rows), point, 1e-3 * point)
 
 
 def gMLE_bb(
@@ -107,11 +109,15 @@ def gMLE_bb(
 ) -> BetaBinomialFit:
     """Fit a beta prior to binomial studies. R: `gMLE.bb`.
 
-    Where R returns NA this finds the maximum, or raises `ValueError` if no finite one exists.
+    The answer is where R's optimiser stops, with a warning if that is far from the maximum. Where R returns NA this
+    finds the maximum, or raises `ValueError` if no finite one exists.
 
     Parameters
     ----------
-    success, trials : array_like, shape (k,)
+    success : array_like, shape (k,)
+        Each study's successes.
+    trials : int or array_like, shape (k,)
+        Its number of trials. A study with none changes nothing.
     start : {"shape1": a, "shape2": b} or (a, b), optional
         By default, the beta law with the mean and variance of the observed rates.
     optim_method : str
@@ -123,117 +129,37 @@ def gMLE_bb(
     exact : bool
         Go to the maximum itself, not to where R's optimiser stops.
 
+    Returns
+    -------
+    BetaBinomialFit
+        Its `estimate`, (alpha, beta), is the `g_par` of `DS_prior`.
+
     Examples
     --------
-    >>> from bayesgof_py import data
-    >>> rat = data("rat")
-    >>> gMLE_bb(rat.y, rat.n).estimate.round(3).tolist()
+    >>> import bayesgof_py as bg
+    >>> rat = bg.data("rat")
+    >>> bg.gMLE_bb(rat.y, rat.n).estimate.round(3).tolist()
     [2.305, 14.08]
     """
-    studies = _studies(families.BINOMIAL, success, trials, ("success", "trials"), weights)
-    require_several(studies, "success")
+    rows = require_several(
+        as_studies(BINOMIAL, success, trials, weights, names=("success", "trials")).pooled(), "success"
+    )
     method, bounds = checks.match_arg(optim_method, _OPTIM_METHODS, "optim_method"), _as_bounds(lower, upper)
     if np.isfinite(bounds).any():
         if method not in ("default", "L-BFGS-B"):
             warn(f"optim_method: bounds need L-BFGS-B, so it replaces {method}; lower=-inf lifts them.", UserWarning)
         method = "L-BFGS-B"
-    likelihood = BetaBinomialLikelihood(studies)
+    likelihood = BetaBinomialLikelihood(rows)
     initial = likelihood.moment_start() if start is None else _as_shapes(start)
+    as_r = None
+    if not checks.as_flag(exact, "exact"):
+        as_r = likelihood.follow_r(initial, "Nelder-Mead" if method == "default" else method, bounds)
     with _maximum_of("success"):
-        if checks.as_flag(exact, "exact"):
-            found = likelihood.maximum(bounds)
-        else:
-            found = _beta_start(likelihood, initial, "Nelder-Mead" if method == "default" else method, bounds)
+        found = _settle(BINOMIAL, rows, as_r, "gMLE_bb", bounds)
     point = np.array(found.g)
-    hessian = optim.hessian(likelihood.loss, point, np.minimum(optim.DIFFERENCE_STEP, point / 2.001))
+    hessian = optim.hessian(likelihood.loss, point) if found is as_r else _beta_hessian(rows, point)
     initial = initial if np.isfinite(initial).all() else point
     return BetaBinomialFit(NamedVector(point, _SHAPES), 0, found.loglik, NamedVector(initial, _SHAPES), hessian)
-
-
-def _reml(effects: RandomEffects, exact: bool) -> float:
-    accurate = effects.reml()
-    if exact:
-        return accurate
-    tau_sq = effects.reml_as_r()
-    if abs(tau_sq - accurate) > 0.01 * (accurate + effects.variance.min()):
-        warn(
-            f"gMLE_nn: R stops REML at an absolute change of 1e-5, here at tau_sq = {tau_sq:.4g}; "
-            f"exact=True iterates to {accurate:.4g} in any units.",
-            AccuracyWarning,
-        )
-    return tau_sq
-
-
-def _unweighted_moments(effects: RandomEffects, exact: bool) -> tuple[float, float]:
-    first = effects.unweighted_moments(effects.mean(effects.dersimonian_laird()))
-    if exact or (effects.variance + first == 0).any():
-        first = max(first, 0)
-    elif first < -effects.variance.min():
-        warn(
-            "gMLE_nn: R weights the studies by a negative variance here, so mu_hat is unsound; "
-            "exact=True stops that variance at zero.",
-            AccuracyWarning,
-        )
-    mean = effects.mean(first)
-    return mean, max(0.0, effects.unweighted_moments(mean))
-
-
-def gMLE_nn(
-    value: ArrayLike,
-    se: ArrayLike,
-    fixed: bool = False,
-    method: str = "DL",
-    *,
-    weights: ArrayLike | None = None,
-    exact: bool = False,
-) -> NormalFit:
-    """Fit a normal prior to estimates with standard errors. R: `gMLE.nn`.
-
-    Parameters
-    ----------
-    value, se : array_like, shape (k,)
-    fixed : bool
-        Fit one common effect, and return `mu_hat` alone.
-    method : {"DL", "SJ", "REML", "MoM"}
-        DerSimonian-Laird, Sidik-Jonkman, restricted maximum likelihood, or unweighted moments.
-    weights : array_like, shape (k,), optional
-        The number of studies that each row stands for.
-    exact : bool
-        Iterate REML to a relative tolerance, and keep the variance in MoM's weights from going negative.
-
-    Examples
-    --------
-    >>> gMLE_nn([1.0, 3.0, 5.0], [1.0, 1.0, 1.0]).estimate.round(9).tolist()
-    [3.0, 3.0]
-    """
-    studies = _studies(families.NORMAL, value, se, ("value", "se"), weights)
-    method, exact = checks.match_arg(method, ("DL", "SJ", "REML", "MoM"), "method"), checks.as_flag(exact, "exact")
-    effects = RandomEffects.of(studies)
-    if checks.as_flag(fixed, "fixed"):
-        return NormalFit(effects.mean(0))
-    require_several(studies, "value")
-    if method == "MoM":
-        mean, tau_sq = _unweighted_moments(effects, exact)
-    else:
-        estimators = {
-            "DL": effects.dersimonian_laird,
-            "SJ": effects.sidik_jonkman,
-            "REML": lambda: _reml(effects, exact),
-        }
-        tau_sq = estimators[method]()
-        mean = effects.mean(tau_sq)
-    return NormalFit(mean, tau_sq, NamedVector([mean, tau_sq]), method)
-
-
-def _gamma_start(studies: Studies, start: FloatArray | None) -> Start:
-    """Where R's search from `start` stops; the maximum if there is no start, or R fails."""
-    likelihood = GammaPoissonLikelihood(studies)
-    best = likelihood.maximum()
-    found = None if start is None else likelihood.follow_r(start)
-    if found is None:
-        return require_spread(best, likelihood.limit(), "Poisson")
-    _judge(found, best, likelihood.limit(), "Poisson", "gMLE_pg")
-    return found
 
 
 def gMLE_pg(
@@ -246,13 +172,17 @@ def gMLE_pg(
     zero_truncated: bool = False,
     max_count: int | None = None,
 ) -> NamedVector:
-    """Fit a gamma prior to Poisson counts, and return its (shape, scale). R: `gMLE.pg`.
+    """Fit a gamma prior to Poisson counts. R: `gMLE.pg`.
+
+    The answer is where R's simplex stops, with a warning if that is far from the maximum. Where R overflows this
+    finds the maximum, or raises `ValueError` if no finite one exists.
 
     Parameters
     ----------
     cnt_vec : array_like, shape (k,)
-    exposure : array_like, shape (k,), optional
-        Count i has the mean theta_i * exposure_i.
+        Each study's count.
+    exposure : float or array_like, shape (k,), optional
+        Count i has the mean theta_i * exposure_i. A study with none changes nothing.
     start_par : (shape, rate)
         Where the search begins. As in R, its second value is a rate, though the result's is a scale.
     weights : array_like, shape (k,), optional
@@ -265,41 +195,39 @@ def gMLE_pg(
     max_count : int, optional
         With `zero_truncated`: counts above this were left out too.
 
+    Returns
+    -------
+    NamedVector, shape (2,)
+        The prior's (shape, scale): the `g_par` of `DS_prior`.
+
     Examples
     --------
-    >>> from bayesgof_py import data
-    >>> gMLE_pg(data("AutoIns")).round(3).tolist()
+    >>> import bayesgof_py as bg
+    >>> bg.gMLE_pg(bg.data("AutoIns")).round(3).tolist()
     [0.702, 0.305]
     """
-    studies = inputs.as_studies(families.POISSON, cnt_vec, "cnt_vec", exposure, weights)
-    _require_whole_counts(studies, "cnt_vec")
-    require_several(studies, "cnt_vec")
-    start = inputs.as_pair(start_par, "start_par", "(shape, rate)")
+    studies = as_studies(POISSON, cnt_vec, exposure, weights, names=("cnt_vec", "exposure"))
+    rows, start = require_several(studies.pooled(), "cnt_vec"), inputs.as_pair(start_par, "start_par", "(shape, rate)")
     checks.require_positive(start, "start_par")
-    if checks.as_flag(zero_truncated, "zero_truncated"):
-        return _truncated_start(studies, max_count)
-    if max_count is not None:
-        raise ValueError("max_count: applies to zero-truncated counts; pass zero_truncated=True, or leave it out.")
     with _maximum_of("cnt_vec"):
-        return NamedVector(_gamma_start(studies, None if checks.as_flag(exact, "exact") else start).g)
+        if checks.as_flag(zero_truncated, "zero_truncated"):
+            return NamedVector(TruncatedLikelihood(rows, _as_max_count(max_count, studies)).maximum().g)
+        if max_count is not None:
+            raise ValueError("max_count: applies to zero-truncated counts; pass zero_truncated=True, or leave it out.")
+        as_r = None if checks.as_flag(exact, "exact") else GammaPoissonLikelihood(rows).follow_r(start)
+        return NamedVector(_settle(POISSON, rows, as_r, "gMLE_pg").g)
 
 
-def _truncated_start(studies: Studies, max_count: Any) -> NamedVector:
+def _as_max_count(max_count: Any, studies: Studies) -> int | None:
     top = None if max_count is None else checks.as_count(max_count, "max_count", minimum=3)
-    possible = (studies.y >= 1) & (studies.y <= (top or math.inf)) | (studies.weight == 0)
+    possible = (studies.y >= 1) & (studies.y <= (top or math.inf)) | ~studies.informative
     remedy = "zero-truncated counts start at 1" + (f", and max_count is {top}" if top else "")
-    checks.require_rows(possible, "cnt_vec", lambda row: f"is {studies.y[row]:g}", remedy)
-    with _maximum_of("cnt_vec"):
-        return NamedVector(TruncatedLikelihood(studies, top).maximum().g)
-
-
-def _require_whole_counts(studies: Studies, name: str) -> None:
-    remedy = "counts are whole numbers: for rates, pass the counts and exposure="
-    checks.require_rows(studies.y % 1 == 0, name, lambda row: f"is {studies.y[row]:.15g}", remedy)
+    checks.require_rows(possible, "cnt_vec", lambda row: f"is {studies.y[row]:g}", remedy, studies.index)
+    return top
 
 
 def gMLE_eg(times: ArrayLike, *, weights: ArrayLike | None = None) -> NamedVector:
-    """Fit a gamma prior to the rates of exponential waiting times, and return its (shape, scale). Not in R.
+    """Fit a gamma prior to the rates of exponential waiting times, by marginal maximum likelihood. Not in R.
 
     Parameters
     ----------
@@ -307,25 +235,31 @@ def gMLE_eg(times: ArrayLike, *, weights: ArrayLike | None = None) -> NamedVecto
         One waiting time for each study.
     weights : array_like, shape (k,), optional
         The number of studies that each row stands for.
+
+    Returns
+    -------
+    NamedVector, shape (2,)
+        The prior's (shape, scale): the `g_par` of `DS_prior`.
+
+    Examples
+    --------
+    >>> import bayesgof_py as bg
+    >>> bg.gMLE_eg([0.1, 0.2, 0.4, 1.5, 3, 12, 40]).round(2).tolist()
+    [0.6, 1.83]
     """
-    return default_start(
-        families.EXPONENTIAL, inputs.as_studies(families.EXPONENTIAL, times, "times", None, weights), "times"
-    )
+    return default_start(EXPONENTIAL, as_studies(EXPONENTIAL, times, None, weights, names=("times", "")), "times")
 
 
 def default_start(family: Family, studies: Studies, name: str) -> NamedVector:
     """What the family's gMLE function gives with its defaults."""
-    require_several(studies, name)
     with _maximum_of(name):
-        if family is families.BINOMIAL:
-            likelihood = BetaBinomialLikelihood(studies)
-            return NamedVector(_beta_start(likelihood, likelihood.moment_start()).g, _SHAPES)
-        if family is families.POISSON:
-            _require_whole_counts(studies, name)
-            return NamedVector(_gamma_start(studies, np.ones(2)).g)
-        if family is families.EXPONENTIAL:
-            return NamedVector(exponential.maximum(studies).g)
-        effects = RandomEffects.of(studies)
-        if (tau_sq := effects.dersimonian_laird()) == 0:
-            raise NoMaximumError("the studies agree within their standard errors, so the prior variance is zero")
-        return NamedVector([effects.mean(tau_sq), tau_sq])
+        if family is NORMAL:
+            return normal_start(studies, name)
+        rows = require_several(studies.pooled(), name)
+        if family is BINOMIAL:
+            likelihood = BetaBinomialLikelihood(rows)
+            return NamedVector(
+                _settle(family, rows, likelihood.follow_r(likelihood.moment_start()), "gMLE_bb").g, _SHAPES
+            )
+        as_r = GammaPoissonLikelihood(rows).follow_r(np.ones(2)) if family is POISSON else None
+        return NamedVector(_settle(family, rows, as_r, "gMLE_pg").g)

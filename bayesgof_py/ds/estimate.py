@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesgof_py.ds.basis import UFunction
-from bayesgof_py.ds.conventions import CONVENTIONS
+from bayesgof_py.ds.conventions import CONVENTIONS, following
 from bayesgof_py.ds.likelihood.selection import Estimator
 from bayesgof_py.ds.maxent import to_maxent
 from bayesgof_py.ds.model import Prior, Table, tabulate
 from bayesgof_py.ds.moments import MomentFit, fit_moments
 from bayesgof_py.rbase.checks import FloatArray
-from bayesgof_py.studies.families import Family
+from bayesgof_py.studies.families import EXPONENTIAL, POISSON, Family
 from bayesgof_py.studies.maximiser import Chart, fit_conjugate, telling
 from bayesgof_py.studies.rows import Studies
 
@@ -117,4 +117,7 @@ def tabulate_fit(family: Family, prior: Prior, studies: Studies, settings: Setti
     """The fitted prior on the family's grid. Only MOM-II's density needs rescaling."""
     conventions = CONVENTIONS[family]
     theta = conventions.grid(prior.g, studies, settings.grid_points, settings.max_theta)
+    beyond_r = settings.estimator == "ml" or family is EXPONENTIAL or (family is POISSON and (studies.size != 1).any())
+    if beyond_r and settings.max_theta is None:
+        theta = following(prior, theta)
     return tabulate(prior, theta, rescale=settings.estimator == "mom", rescale_u=conventions.normalise_u)

@@ -86,6 +86,10 @@ def require_finite(array: FloatArray, name: str) -> None:
 
 def as_vector(value: Any, name: str, *, finite: bool = True, min_size: int = 1) -> FloatArray:
     """A 1-D float copy. A single row or column counts as a vector."""
+    if isinstance(value, pd.DataFrame) and min(value.shape) > 1:
+        numeric = [*value.select_dtypes("number"), value.columns[0]]
+        example = "y" if "y" in numeric else numeric[0]
+        raise ValueError(f"{name}: has {value.shape[1]} columns; pass a single column, such as table[{example!r}].")
     vector = as_array(value, name)
     if vector.ndim != 1:
         if sum(length != 1 for length in vector.shape) > 1:

@@ -2,9 +2,13 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 _OWN_PACKAGES = ("bayesgof_py", "predinf")
+_HEARD: ContextVar[list[Warning] | None] = ContextVar("heard", default=None)
 
 
 class AccuracyWarning(UserWarning):
@@ -15,8 +19,22 @@ class ConvergenceWarning(UserWarning):
     """An iteration or a sampler did not settle, so the answer may not repeat."""
 
 
+@contextmanager
+def collecting() -> Iterator[list[Warning]]:
+    """Gather the library's warnings instead of issuing them. Unlike `catch_warnings` it leaves other threads alone."""
+    heard: list[Warning] = []
+    token = _HEARD.set(heard)
+    try:
+        yield heard
+    finally:
+        _HEARD.reset(token)
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the user's line, however deep inside the library the cause was found."""
+    if (heard := _HEARD.get()) is not None:
+        heard.append(category(message))
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in _OWN_PACKAGES:

@@ -14,6 +14,7 @@ from bayesgof_py.rbase.printing import format_matrix, format_vector
 # From pandas 3 on a shallow copy is copied when it is written to, so handing one out costs nothing.
 _DEEP = int(pd.__version__.partition(".")[0]) < 3
 _TABLES = (pd.DataFrame, pd.Series)
+_MOST_COPIED = 10_000_000
 
 
 class Frozen:
@@ -25,8 +26,10 @@ class Frozen:
     def __post_init__(self) -> None:
         state = vars(self)
         for name, value in state.items():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+            if isinstance(value, np.ndarray) and value.flags.writeable:
+                # The caller may keep the array and edit it. Only a method's own draws are too large to copy.
+                settled = state[name] = value.copy() if value.size <= _MOST_COPIED else value.view()
+                settled.setflags(write=False)
             elif isinstance(value, _TABLES):
                 state[name] = value.copy(deep=_DEEP)
 

@@ -60,6 +60,16 @@ def as_studies(
     return studies
 
 
+def require_several(rows: Studies, name: str) -> Studies:
+    """The informative rows that were passed, if they can give a prior."""
+    if rows.count < 2:
+        raise ValueError(
+            f"{name}: holds {'one study' if rows.count else 'no study'} with data; a prior can be estimated only "
+            "from two or more."
+        )
+    return rows
+
+
 def _beside(y: FloatArray, value: Any, names: tuple[str, str], recycle: bool) -> FloatArray:
     """A column as long as y, of ones if none is given."""
     column = 1.0 if value is None else checks.as_vector(value, names[1], finite=False)

@@ -17,6 +17,7 @@ from bayesgof_py.studies.profiles import PROFILES, Profile
 from bayesgof_py.studies.rows import Studies, row_blocks
 
 NO_OVERDISPERSION = "the studies vary no more than their own noise explains (no overdispersion)"
+FAR_IN_LOGLIK = 0.05  # about a third of a standard error
 
 _STENCIL = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)], dtype=float)
 _MAX_STEPS = 200
@@ -101,7 +102,7 @@ class Conjugate:
     def maximum(self) -> Start:
         """`peak`, or a `NoMaximumError` that says why there is none."""
         if self.peak is None:
-            raise NoMaximumError(f"{self.obstacle or NO_OVERDISPERSION}, so the likelihood has no one finite maximum")
+            raise NoMaximumError(f"{self.obstacle or NO_OVERDISPERSION}, so no single finite maximum exists")
         return self.peak
 
 
@@ -140,9 +141,9 @@ def conjugate_loglik(family: Family, a: Values, b: Values, rows: Studies) -> Val
     return sum(family.log_marginal(a, b, rows.y[block], rows.size[block]) @ rows.weight[block] for block in blocks)
 
 
-def ladder(profile: Profile) -> FloatArray:
-    """Levels one apart, from all but a point mass to the widest prior worth trying."""
-    return np.arange(profile.narrowest + _LAST_RUNG, min(profile.widest, profile.narrowest) - 1, -1.0)
+def ladder(profile: Profile, step: float = 1.0) -> FloatArray:
+    """Levels from all but a point mass to the widest prior worth trying."""
+    return np.arange(profile.narrowest + _LAST_RUNG, min(profile.widest, profile.narrowest) - 1, -step)
 
 
 def fit_conjugate(family: Family, rows: Studies) -> Conjugate:
@@ -183,6 +184,22 @@ def fit_conjugate(family: Family, rows: Studies) -> Conjugate:
     chart = Chart(profile, locations[rung, 0], profile.narrowest)
     obstacle = "only one study says anything" if len(rows.y) == 1 and rows.count <= 1 else ""
     return Conjugate(chart.g, float(values[rung]), profile.common, limit, peak, chart, obstacle)
+
+
+def best_within(family: Family, rows: Studies, g: Pair, lower: FloatArray, upper: FloatArray) -> Start:
+    """The maximum within bounds on two positive parameters, sought from g."""
+    from scipy.optimize import Bounds, minimize
+
+    limits = np.log(np.clip([lower, upper], 1e-150, 1e150))
+    found = minimize(
+        lambda logs: -conjugate_loglik(family, np.exp(logs[0]), np.exp(logs[1]), rows),
+        np.clip(np.log(g), *limits),
+        jac="3-point",
+        bounds=Bounds(*limits),
+        tol=1e-13,
+    )
+    a, b = np.clip(np.exp(found.x), lower, upper)
+    return Start((float(a), float(b)), -float(found.fun))
 
 
 def telling(family: Family, g: tuple[float, float], rows: Studies) -> BoolArray:

@@ -68,8 +68,8 @@ class Studies:
 
     def expanded(self) -> "Studies":
         """One row for each study."""
-        repeats = self.weight.astype(np.intp)
-        return Studies.of(np.repeat(self.y, repeats), np.repeat(self.size, repeats))
+        rows = self.take(np.repeat(np.arange(len(self.y)), self.weight.astype(np.intp)))
+        return Studies.of(rows.y, rows.size, None, rows.index)
 
 
 def row_blocks(rows: int, columns: int) -> Iterator[slice]:

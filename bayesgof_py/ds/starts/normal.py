@@ -1,89 +1,114 @@
-"""The normal prior for estimates with standard errors: the random-effects estimators of meta-analysis."""
+"""The normal prior for estimates with standard errors: the random-effects estimators of meta-analysis.
 
-from dataclasses import dataclass
+These fits take microseconds, so sums are dot products, which cost NumPy the least.
+"""
 
 import numpy as np
 
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.types import FloatArray
 from bayesgof_py.studies.conjugates import Pair
+from bayesgof_py.studies.maximiser import ladder
+from bayesgof_py.studies.profiles import NormalProfile
 from bayesgof_py.studies.rows import Studies
 
 _R_REML_TOLERANCE = 1e-5
 _MAX_REML_STEPS = 2000
 
 
-@dataclass(frozen=True, eq=False)
 class RandomEffects:
-    """Estimators of the prior variance tau^2, and the prior mean that goes with one."""
+    """Estimators of the prior variance tau^2, and the prior mean that goes with one. Every weight is above zero."""
 
-    y: FloatArray
-    variance: FloatArray
-    weight: FloatArray
-    count: float
-
-    @classmethod
-    def of(cls, studies: Studies) -> "RandomEffects":
-        return cls(studies.y, studies.size**2, studies.weight, studies.count)
+    def __init__(self, studies: Studies) -> None:
+        self.studies, self.y, self.weight = studies, studies.y, studies.weight
+        self.variance, self.count = studies.size * studies.size, studies.count
 
     def mean(self, tau_sq: float) -> float:
-        precision = self.weight / (self.variance + tau_sq)
-        return float(precision @ self.y / precision.sum())
+        inverse = 1 / (self.variance + tau_sq)
+        return float(self.weight.dot(inverse * self.y) / self.weight.dot(inverse))
 
-    def _scatter(self, tau_sq: float) -> float:
-        return float(self.weight @ ((self.y - self.mean(tau_sq)) ** 2 / (self.variance + tau_sq)))
+    def plain_mean(self) -> float:
+        return float(self.weight.dot(self.y)) / self.count
+
+    def _squares(self, centre: float) -> float:
+        residual = self.y - centre
+        return float(self.weight.dot(residual * residual))
 
     def dersimonian_laird(self) -> float:
-        precision = self.weight / self.variance
-        share = precision / precision.sum()
-        # One study can hold all the precision to rounding, so 1 - share is summed from the others.
-        rest = 1 - share / self.weight.clip(1)
-        top = np.argmax(share)
-        rest[top] = np.delete(share, top).sum() + share[top] * (1 - 1 / self.weight[top])
-        return max(0.0, (self._scatter(0) - (self.count - 1)) / float(precision @ rest))
+        inverse = 1 / self.variance
+        precision, total = self.weight * inverse, float(self.weight.dot(inverse))
+        residual = self.y - precision.dot(self.y) / total
+        scale = total - precision.dot(inverse) / total
+        if scale < 1e-4 * total:  # one study holds nearly all the precision, so that difference has lost its digits
+            others = total - inverse
+            top = precision.argmax()
+            others[top] = np.delete(precision, top).sum() + (self.weight[top] - 1) * inverse[top]
+            scale = precision.dot(others) / total
+        return max(0.0, float((precision.dot(residual * residual) - (self.count - 1)) / scale))
 
     def sidik_jonkman(self) -> float:
-        crude = float(self.weight @ (self.y - self.weight @ self.y / self.count) ** 2) / self.count
-        return crude * self._scatter(crude) / (self.count - 1)
+        crude = self._squares(self.plain_mean()) / self.count
+        residual = self.y - self.mean(crude)
+        return crude * float(self.weight.dot(residual * residual / (self.variance + crude))) / (self.count - 1)
 
     def unweighted_moments(self, centre: float) -> float:
-        """May be negative."""
-        return float(self.weight @ (self.y - centre) ** 2 / (self.count - 1) - self.weight @ self.variance / self.count)
+        """May be negative. About the plain mean it is Hedges' estimator."""
+        return self._squares(centre) / (self.count - 1) - float(self.weight.dot(self.variance)) / self.count
 
-    def _reml_step(self, tau_sq: float) -> float:
-        precision = 1 / (self.variance + tau_sq)
-        emphasis = self.weight * (precision / np.abs(precision).max()) ** 2
-        excess = self.count / (self.count - 1) * (self.y - self.mean(tau_sq)) ** 2 - self.variance
-        return float(emphasis @ excess / emphasis.sum())
-
-    def reml_as_r(self) -> float:
-        """The fixed-point iteration up to R's absolute tolerance, or `reml` where it never settles."""
-        tau_sq = self.dersimonian_laird()
-        with np.errstate(divide="ignore", invalid="ignore"):  # a negative iterate can cancel a variance
+    def reml_as_r(self) -> float | None:
+        """R's approximation, a fixed-point iteration with an absolute tolerance; None where it never settles."""
+        tau_sq, inflation = self.dersimonian_laird(), self.count / (self.count - 1)
+        with np.errstate(all="ignore"):  # a negative iterate can cancel a variance
             for _ in range(_MAX_REML_STEPS):
-                previous, tau_sq = tau_sq, self._reml_step(tau_sq)
+                inverse = 1 / (self.variance + tau_sq)
+                precision = self.weight * inverse
+                residual, emphasis = self.y - precision.dot(self.y) / self.weight.dot(inverse), precision * inverse
+                excess = inflation * emphasis.dot(residual * residual) - emphasis.dot(self.variance)
+                previous, tau_sq = tau_sq, float(excess / precision.dot(inverse))
                 if abs(tau_sq - previous) <= max(_R_REML_TOLERANCE, 1e-14 * abs(tau_sq)):
                     return max(0.0, tau_sq)
-        return self.reml()
+        return None
+
+    def _residuals(self, tau_sq: float) -> tuple[FloatArray, float, FloatArray]:
+        """Each study's precision, their total, and each squared residual over its variance."""
+        inverse = 1 / (self.variance + tau_sq)
+        total = float(self.weight.dot(inverse))
+        residual = self.y - self.weight.dot(inverse * self.y) / total
+        return inverse, total, residual * residual * inverse
+
+    def restricted_loglik(self, tau_sq: float) -> float:
+        inverse, total, squares = self._residuals(tau_sq)
+        return float(self.weight.dot(np.log(inverse) - squares) - np.log(total)) / 2
+
+    def _restricted_slope(self, tau_sq: float) -> float:
+        inverse, total, squares = self._residuals(tau_sq)
+        return float(self.weight.dot(inverse * (squares - 1 + inverse / total))) / 2
+
+    def restricted_gain(self, tau_sq: float) -> float:
+        """Roughly what the restricted log-likelihood can still gain, from its slope and expected curvature."""
+        inverse, total, squares = self._residuals(tau_sq)
+        precision = self.weight * inverse
+        slope = float(precision.dot(squares - 1 + inverse / total)) / 2
+        if tau_sq == 0 and slope <= 0:
+            return 0.0
+        second = float(precision.dot(inverse))
+        curvature = second - 2 * float(precision.dot(inverse * inverse)) / total + (second / total) ** 2
+        return slope * slope / curvature if curvature > 0 else np.inf
 
     def reml(self) -> float:
-        """The fixed point itself, whatever the units: the nearest in the direction in which the iteration sets out."""
+        """The highest peak of the restricted likelihood."""
         from scipy.optimize import brentq
 
-        def gap(tau_sq: float) -> float:
-            return self._reml_step(tau_sq) - tau_sq
-
-        floor = 1e-12 * float(self.variance.min())
-        near = max(self.dersimonian_laird(), floor)
-        rising = gap(near) > 0
-        while (gap(far := near * (2 if rising else 0.5)) > 0) == rising:
-            if far < floor:
-                return 0.0
-            near = far
-        return float(brentq(gap, near, far, xtol=floor, rtol=1e-13))
+        grid = np.append(0, np.exp(-ladder(NormalProfile(self.studies), step=0.5)))
+        rising = np.array([self._restricted_slope(tau_sq) > 0 for tau_sq in grid])
+        peaks = [
+            brentq(self._restricted_slope, grid[at], grid[at + 1], xtol=1e-12 * grid[1], rtol=1e-13)
+            for at in np.flatnonzero(rising[:-1] & ~rising[1:])
+        ]
+        return float(max([0.0, *peaks], key=self.restricted_loglik))
 
 
 def refit(studies: Studies, previous: Pair) -> Pair:
     """The prior that R's bootstrap fits to a simulated data set. Its variance can be 0."""
-    effects = RandomEffects.of(studies)
+    effects = RandomEffects(studies)
     tau_sq = effects.dersimonian_laird()
     return effects.mean(tau_sq), tau_sq

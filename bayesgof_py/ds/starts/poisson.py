@@ -1,23 +1,22 @@
-"""The gamma prior for Poisson counts."""
+"""R's search for the gamma prior of Poisson counts."""
 
 import numpy as np
-from scipy import special
 
 from bayesgof_py.rbase import optim
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.types import FloatArray
 from bayesgof_py.studies import marginals
 from bayesgof_py.studies.conjugates import Pair, Values
+from bayesgof_py.studies.families import POISSON
+from bayesgof_py.studies.maximiser import Start, fit_conjugate
 from bayesgof_py.studies.rows import Studies
-from bayesgof_py.studies.search import NoMaximumError, Start, maximise
 
 _LOG_SMALLEST_FLOAT = -745.0
 
 
 class GammaPoissonLikelihood:
-    def __init__(self, studies: Studies) -> None:
-        rows = studies.pooled()
+    def __init__(self, rows: Studies) -> None:
+        """`rows` are pooled studies."""
         self.y, self.exposure, self.weight = rows.y, rows.size, rows.weight
-        self.rate = float(self.weight @ self.y / (self.weight @ self.exposure))
 
     def loglik(self, shape: Values, scale: Values) -> Values:
         return marginals.gamma_poisson(shape, scale, self.y, self.exposure) @ self.weight
@@ -26,11 +25,6 @@ class GammaPoissonLikelihood:
         """Minus the log-likelihood at each row (shape, rate); NaN outside the parameter space."""
         inside = np.where(points > 0, points, np.nan)
         return -self.loglik(inside[:, :1], 1 / inside[:, 1:])
-
-    def limit(self) -> float:
-        """The log-likelihood when all studies share one rate."""
-        expected = self.rate * self.exposure
-        return float(self.weight @ (special.xlogy(self.y, expected) - expected - special.gammaln(self.y + 1)))
 
     def follow_r(self, shape_and_rate: FloatArray) -> Start | None:
         """Where R's simplex stops, or None where R stops with an error."""
@@ -44,24 +38,17 @@ class GammaPoissonLikelihood:
             return None
         return Start((float(found.point[0]), float(1 / found.point[1])), -found.value)
 
-    def maximum(self) -> Start:
-        """The true maximum, or the approach to a point mass where there is none."""
-        if not self.y.any():
-            raise NoMaximumError("every count is zero, so no finite maximum exists")
-        return maximise(
-            self.loglik, lambda shift, log_shape: (np.exp(log_shape), self.rate * np.exp(shift - log_shape))
-        )
-
 
 def refit(studies: Studies, previous: Pair) -> Pair | None:
     """The prior that R's bootstrap fits to simulated counts, or None where it draws again."""
-    likelihood = GammaPoissonLikelihood(studies)
+    rows = studies.pooled()
+    likelihood = GammaPoissonLikelihood(rows)
     if not likelihood.y.any():
         return None
     # R starts from the fit's (shape, scale), though its search reads the pair as (shape, rate).
     found = likelihood.follow_r(np.array(previous, dtype=float))
     if found is None and _r_fails_throughout(likelihood, previous):
-        found = likelihood.maximum()
+        return fit_conjugate(POISSON, rows).g
     return None if found is None else found.g
 
 

@@ -7,11 +7,13 @@ from scipy import special
 
 from bayesgof_py.studies import marginals
 from bayesgof_py.studies.conjugates import Values
+from bayesgof_py.studies.maximiser import NO_OVERDISPERSION, NoMaximumError, Start, ladder
+from bayesgof_py.studies.profiles import PoissonProfile
 from bayesgof_py.studies.rows import Studies
-from bayesgof_py.studies.search import NoMaximumError, Start, require_spread
 
-_LOG_SHAPES = np.linspace(np.log(1e-6), np.log(1e6), 13)
-_VANISHING_SHAPE = 1e-14
+# Unseen zeros leave the shape without a lower limit. The likelihood is smooth at 0, so these two stand for it.
+_SMALL_SHAPE, _VANISHING_SHAPE = 1e-6, 1e-14
+_STEP = 2.3
 # The scale is sought within this many powers of e of a first guess.
 _REACH = 30.0
 
@@ -26,8 +28,8 @@ def _highest(function: Callable[[float], float], low: float, high: float) -> tup
 class TruncatedLikelihood:
     """Of counts that are seen only if they lie from 1 to `max_count`."""
 
-    def __init__(self, studies: Studies, max_count: int | None = None) -> None:
-        rows = studies.pooled()
+    def __init__(self, rows: Studies, max_count: int | None = None) -> None:
+        self.log_shapes = np.arange(np.log(_SMALL_SHAPE), ladder(PoissonProfile(rows))[0], _STEP)
         self.y, self.exposure, self.weight, self.max_count = rows.y, rows.size, rows.weight, max_count
         self.rate = float(self.weight @ (self.y - 1) / (self.weight @ self.exposure))
         self.exposures, which = np.unique(self.exposure, return_inverse=True)
@@ -72,9 +74,8 @@ class TruncatedLikelihood:
         def profile(log_shape: float) -> float:
             return self._best_scale(float(np.exp(log_shape))).loglik
 
-        start = max(_LOG_SHAPES, key=profile)
-        step = _LOG_SHAPES[1] - _LOG_SHAPES[0]
-        best = self._best_scale(float(np.exp(_highest(profile, start - step, start + step)[0])))
+        start = max(self.log_shapes, key=profile)
+        best = self._best_scale(float(np.exp(_highest(profile, start - _STEP, start + _STEP)[0])))
         shape, scale = best.g
         if self.max_count is not None and not best.beats(self.loglik(shape, scale * np.e)):
             raise NoMaximumError("up to max_count the frequencies fall too slowly for any finite scale")
@@ -83,4 +84,6 @@ class TruncatedLikelihood:
                 "the likelihood keeps rising as the shape falls to zero (Fisher's log series), so no maximum exists"
             )
         limit = _highest(lambda shift: self._common_rate(self.rate * np.exp(shift)), -3, 3)[1]
-        return require_spread(best, limit, "Poisson")
+        if not best.beats(limit):
+            raise NoMaximumError(f"{NO_OVERDISPERSION}, so no finite maximum exists")
+        return best

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, stats
 
 import bayesgof_py as bg
+from bayesgof_py.api.fit import parts_of
 from bayesgof_py.ds.likelihood import objectives, selection
 from bayesgof_py.ds.likelihood.nodes import SharedRule
 from bayesgof_py.ds.likelihood.objectives import L2Likelihood
@@ -134,9 +135,9 @@ def test_moving_g_reaches_a_maximum_above_the_held_fit(form):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_uncorrected_fit_is_the_conjugate_maximum(family):
     fit = ml(two_groups(family), max_m=0)
-    studies = fit._studies
+    studies = parts_of(fit).studies
     rival = optimize.minimize(
-        lambda logs: -fit._family.log_marginal(*np.exp(logs), studies.y, studies.size).sum(),
+        lambda logs: -parts_of(fit).family.log_marginal(*np.exp(logs), studies.y, studies.size).sum(),
         [0, 0],
         method="Nelder-Mead",
         tol=1e-9,
@@ -147,7 +148,7 @@ def test_uncorrected_fit_is_the_conjugate_maximum(family):
 @pytest.mark.usefixtures("bayesgof_data")
 def test_stepwise_selection_agrees_with_enumeration():
     fit = bg.DS_prior(bg.data("galaxy"), max_m=6, g_par=(85.5, 3304), estimator="ml")
-    model = L2Likelihood(families.NORMAL, (85.5, 3304), fit._studies, 6, 200)
+    model = L2Likelihood(families.NORMAL, (85.5, 3304), parts_of(fit).studies, 6, 200)
     subsets = [terms for count in range(1, 7) for terms in itertools.combinations(range(6), count)]
     best = max(subsets, key=lambda terms: 2 * model.maximise(terms).gain - np.log(324) * len(terms))
     assert tuple(np.flatnonzero(fit.LP_par)) == best
@@ -242,7 +243,7 @@ def test_refuses_what_has_no_likelihood():
 def test_other_functions_accept_the_fit(family, form):
     fit = ml(two_groups(family, k=120), LP_type=form, max_m=4)
     assert fit.m_val > 0
-    y, size = fit._studies.y[0], fit._studies.size[0]
+    y, size = parts_of(fit).studies.y[0], parts_of(fit).studies.size[0]
     study = {"Poisson": {"e_0": size}, "Exponential": {}}.get(family, {"n_0": size})
     mean = fit.posterior(y, *study.values()).mean()
     assert_allclose([bg.DS_micro_inf(fit, y, **study).DS_mean, bg.DS_posterior_reduce(fit).DS_MN[0]], mean)
@@ -250,7 +251,7 @@ def test_other_functions_accept_the_fit(family, form):
     macro = bg.DS_macro_inf(fit, iters=4, rng=1)
     assert (macro.rejected, macro.unstable) == (0, 0)
     assert abs(macro.boot_mean.mean() - macro.model_mean) < 4 * macro.mean_sd
-    draws = bg.DS_sampler(2000, fit.g_par, fit.LP_par, fit._family.law.name, form, rng=1)
+    draws = bg.DS_sampler(2000, fit.g_par, fit.LP_par, parts_of(fit).family.law.name, form, rng=1)
     assert stats.kstest(draws, fit.prior.cdf).pvalue > 0.001
     assert bg.rPPD_ds(fit, 2, rng=1).y_matrix.shape == (2, 120)
     assert bg.maxent_obj_convert(fit).LP_type == "MaxEnt" and bg.DS_entropy(fit).ent > 0
