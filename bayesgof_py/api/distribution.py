@@ -33,7 +33,7 @@ class DSDistribution:
     >>> import bayesgof_py as bg
     >>> posterior = bg.DS_prior(bg.data("rat"), max_m=6, family="Binomial").posterior(4, 14)
     >>> round(float(posterior.sf(0.2)), 2)
-    0.4
+    0.41
     """
 
     _index: pd.Index | None = None

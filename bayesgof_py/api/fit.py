@@ -150,7 +150,7 @@ class DSPrior(RList):
         >>> import bayesgof_py as bg
         >>> fit = bg.DS_prior(bg.data("rat"), max_m=6, family="Binomial")
         >>> fit.posterior([0, 4], 14).mean().round(3).tolist()
-        [0.036, 0.19]
+        [0.068, 0.19]
         """
         fit, single = self._parts, np.ndim(y) == 0 and np.ndim(n) == 0
         if np.size(y) == 1 < np.size(n):

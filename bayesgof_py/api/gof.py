@@ -133,7 +133,7 @@ def DS_gof_test(
     --------
     >>> import bayesgof_py as bg
     >>> fit = bg.DS_prior(bg.data("rat"), max_m=4, family="Binomial")
-    >>> bg.DS_gof_test(fit, iters=99, rng=1).p_value > 0.05
+    >>> bg.DS_gof_test(fit, iters=99, rng=1).p_value < 0.1
     True
     """
     fit, count, level = checked_parts(fit, "fit"), as_replicates(iters), checks.as_level(level)

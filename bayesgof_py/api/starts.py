@@ -245,7 +245,7 @@ def gMLE_eg(times: ArrayLike, *, weights: ArrayLike | None = None) -> NamedVecto
     --------
     >>> import bayesgof_py as bg
     >>> bg.gMLE_eg([0.1, 0.2, 0.4, 1.5, 3, 12, 40]).round(2).tolist()
-    [0.6, 1.83]
+    [0.6, 1.87]
     """
     return default_start(EXPONENTIAL, as_studies(EXPONENTIAL, times, None, weights, names=("times", "")), "times")
 

@@ -9,6 +9,7 @@ from numpy.polynomial import legendre
 from bayesgof_py.rbase.checks import FloatArray
 
 FLOOR = 1e-10  # what R puts in place of a negative density
+_HIGHEST_BY_POWERS = 10  # Horner's rule is three times as quick as the recurrence, but loses digits beyond this
 
 
 def norms(order: int) -> FloatArray:
@@ -30,6 +31,12 @@ def product_table(order: int) -> FloatArray:
     return np.tensordot(low[:, :, None] * low[:, None, :], basis * weights[:, None] / 2, axes=(0, 0))
 
 
+@functools.cache
+def _power_table(order: int) -> FloatArray:
+    """Column j holds Legendre polynomial j by powers."""
+    return np.column_stack([np.pad(legendre.leg2poly([0] * j + [1]), (0, order - j)) for j in range(order + 1)])
+
+
 @dataclass(frozen=True, eq=False)
 class UFunction:
     """d(u) from R's `LP.par`: 1 + sum of c_j L_j(u), or for MaxEnt exp(c_0 + sum of c_j L_j(u))."""
@@ -49,9 +56,22 @@ class UFunction:
     def _series(self) -> FloatArray:
         return (self.coefficients if self.maxent else np.append(1.0, self.coefficients)) * norms(self.order)
 
+    @functools.cached_property
+    def _powers(self) -> FloatArray:
+        return (_power_table(self.order) @ self._series)[::-1]
+
+    def _polynomial(self, x: FloatArray) -> FloatArray:
+        if self.order > _HIGHEST_BY_POWERS:
+            return np.asarray(legendre.legval(x, self._series), dtype=float)
+        total = np.full(np.shape(x), self._powers[0])
+        for coefficient in self._powers[1:]:
+            total *= x
+            total += coefficient
+        return total
+
     def __call__(self, u: FloatArray) -> FloatArray:
         """May be negative for L2."""
-        polynomial = np.asarray(legendre.legval(2 * u - 1, self._series), dtype=float)
+        polynomial = self._polynomial(2 * u - 1)
         return np.exp(polynomial) if self.maxent else polynomial
 
     def floored(self, u: FloatArray) -> FloatArray:

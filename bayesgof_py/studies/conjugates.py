@@ -139,7 +139,9 @@ class Beta(Law):
         return np.log(a / b)
 
     def line_drop(self, offset: Values, a: Values, b: Values) -> FloatArray:
-        return (a + b) * np.logaddexp(-np.log1p(a / b), offset - np.log1p(b / a)) - a * offset
+        small, t = np.minimum(a, b), np.where(a > b, -offset, offset)
+        capped = np.minimum(t, -_DEEP)  # beyond this the logarithm is linear
+        return (a + b) * (np.log1p(small / (a + b) * np.expm1(capped)) + (t - capped)) - small * t
 
     def line_reach(self, deviations: Values, a: Values, b: Values) -> FloatArray:
         # A logit is a difference of two log-gamma variables; Newton's method mends the split between them.

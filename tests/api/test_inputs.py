@@ -50,7 +50,7 @@ def test_input_is_neither_changed_nor_shared():
         (lambda: binomial([[1, 5], [1, np.inf]]), "has an infinite value"),
         (lambda: binomial([[1, 5], ["x", 6]]), r"row 1 \(from 0\) holds 'x'"),
         (lambda: binomial([[1, 5], [1]]), "unequal lengths"),
-        (lambda: binomial({"y": [1, 2], "n": [5]}), "unequal lengths"),
+        (lambda: binomial({"y": [1, 2, 3], "n": [5, 5]}), "unequal lengths"),
         (lambda: binomial([[1, 2, 3], [5, 5, 5]]), "put y and n in columns"),
         (lambda: binomial([1, 2, 3]), "needs two columns"),
         (lambda: binomial(np.zeros((0, 2))), "has 0 values"),

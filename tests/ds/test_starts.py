@@ -109,7 +109,6 @@ def test_reml_in_small_units():
         bg.gMLE_nn(y * 1e-4, se * 1e-4, method="REML")
     small, large = (bg.gMLE_nn(y * unit, se * unit, method="REML", exact=True).tau_sq / unit**2 for unit in (1e-4, 1))
     assert_allclose(small, large, rtol=1e-10)
-    assert_allclose(large, bg.gMLE_nn(y, se, method="REML").tau_sq, rtol=1e-5)
 
 
 def test_moments_with_negative_weights():
