@@ -89,6 +89,31 @@ def test_saved_fit_feeds_the_other_side(parity, path, name, study):
     assert_matches(bg.DS_micro_inf(bg.readRDS(path), *study), snapshot(theirs), rtol=1e-8, atol=1e-10)
 
 
+@pytest.mark.parametrize(
+    ("family", "code", "labels_in_r"),
+    [
+        ("Binomial", "data.frame(y = c(1, 9, 4), n = 20)", "rownames"),
+        ("Poisson", "c(c = 1L, a = 9L, b = 4L)", "names"),
+    ],
+)
+def test_labels_of_a_fit_cross_both_ways(parity, path, family, code, labels_in_r):
+    r = parity.require("BayesGOF")
+    r(f"""function(path) {{
+        fit <- DS.prior({code}, 0, c(2, 3), "{family}", B = 60)
+        if (is.data.frame(fit$obs.data)) rownames(fit$obs.data) <- c("c", "a", "b")  # R's fit keeps no row names
+        saveRDS(fit, path) }}""")(path)
+    studies = pd.DataFrame({"y": [1, 9, 4], "n": 20}, index=["c", "a", "b"])
+    ours = bg.DS_prior(studies if family == "Binomial" else studies.y, 0, [2, 3], family, B=60)
+    assert_same(bg.readRDS(path).obs_data.index, studies.index)
+    pd.testing.assert_frame_equal(*(bg.DS_posterior_reduce(fit, per_study=True) for fit in (bg.readRDS(path), ours)))
+
+    bg.saveRDS(ours, path)
+    opened = r["readRDS"](path)
+    assert list(r[labels_in_r](opened.rx2("obs.data"))) == ["c", "a", "b"]
+    r["saveRDS"](opened, path)
+    assert_same(bg.readRDS(path), ours)
+
+
 OPTIONS = ("", "version = 2", "compress = 'xz'", "compress = 'bzip2'", "compress = FALSE", "ascii = TRUE")
 # The last writes numbers in hexadecimal, which R 4.5's saveRDS(ascii = NA) fails to do.
 WRITERS = (*(f"saveRDS(x, path, {options})" for options in OPTIONS), "writeBin(serialize(x, NULL, ascii = NA), path)")

@@ -185,6 +185,15 @@ def test_any_labels_come_back(path, name):
     assert_same(again([index, series, series.to_frame()], path), [index, series, series.to_frame()])
 
 
+@pytest.mark.parametrize("family", ["Binomial", "Poisson"])
+@pytest.mark.parametrize("name", ["text", "repeated text", "repeated numbers", "range", "nested", "summer time"])
+def test_a_fit_keeps_its_labels(path, name, family):
+    studies = pd.DataFrame({"y": [1, 9, 4], "n": 20}, index=INDEXES[name])
+    fit = bg.DS_prior(studies if family == "Binomial" else studies.y, 0, [2, 3], family, B=60)
+    assert_same(opened := again(fit, path), fit)
+    assert opened.obs_data.index.equals(studies.index)
+
+
 def test_labels_follow_their_rows_when_r_reorders_them(path):
     frame = pd.DataFrame({"y": [0.0, 1.0, 2.0]}, index=INDEXES["repeated text"])
     node = r_node(frame, "frame")
