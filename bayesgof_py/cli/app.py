@@ -9,23 +9,25 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import metadata
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any
 
 import typer
 
+from bayesgof_py.cli import signals
 from bayesgof_py.cli.fit import fit
 from bayesgof_py.cli.scripts import translate, verify
 
 REFUSED, INTERNAL_ERROR, INTERRUPTED = 1, 70, 130
 DEBUG_VARIABLE = "BAYESGOF_DEBUG"
+# These have temporary folders or child processes. Once `run` has started R, signals are R's.
+_MUST_CLEAN_UP = ("run", "r-library", "verify")
 
 HELP = """Empirical Bayes from the shell, and help with moving from R.
 
 \b
 Examples:
   bayesgof fit rat --family binomial --max-m 6
-  bayesgof fit studies.csv --family binomial --columns y,n --out shrunk.csv
+  bayesgof fit wards.csv --family binomial --y infections --trials patients --out shrunk.csv
   bayesgof translate script.R -o script.py
   bayesgof verify script.R
 
@@ -50,17 +52,23 @@ app = typer.Typer(
 
 def _show_version(asked: bool) -> None:
     if asked:
+        from importlib import metadata
+
         typer.echo(f"bayesgof {metadata.version('bayesgof-py')}")
         raise typer.Exit
 
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
     ] = False,
 ) -> None:
     """Options that come before the subcommand."""
+    if context.invoked_subcommand in _MUST_CLEAN_UP:
+        signals.stop_by_unwinding()
+        context.call_on_close(signals.stop_at_once)
 
 
 def _say(kind: str, message: object) -> None:
@@ -85,8 +93,8 @@ def _explain(error: Exception) -> tuple[str, int]:
     return f"a fault in bayesgof ({fault}); set {DEBUG_VARIABLE}=1 to see where, and please report it.", INTERNAL_ERROR
 
 
-def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Run the command, and exit with its status."""
+def execute(arguments: Sequence[str] | None) -> int:
+    """Run the command. It exits by itself, unless it fails: then its status is returned."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a label need not fit the terminal's code page
@@ -102,7 +110,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
                 raise
             message, status = _explain(error)
             _say("error", message)
-    sys.exit(status)
+    return status
 
 
 app.command()(fit)

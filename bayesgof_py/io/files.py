@@ -14,6 +14,7 @@ import signal
 import stat
 import sys
 import threading
+import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -53,16 +54,24 @@ def too_large(source: object, what: str = "is") -> ValueError:
     return ValueError(f"{source}: {what} over the limit of {MAX_BYTES / 2**20:,.0f} MiB; keep only the columns needed.")
 
 
+def damaged(source: object) -> ValueError:
+    return ValueError(f"{source}: is damaged or cut short; copy or save it again.")
+
+
+def read_limited(stream: IO[bytes], source: object) -> bytes:
+    """The content of a pipe, which has no size to check beforehand."""
+    content = stream.read(MAX_BYTES + 1)
+    if len(content) > MAX_BYTES:
+        raise too_large(source)
+    return content
+
+
 def read_bytes(path: Path) -> bytes:
     """The content of a file or pipe."""
     if path.stat().st_size > MAX_BYTES:
         raise too_large(path)
     with path.open("rb") as file:
-        # A pipe has no size to check beforehand.
-        content = file.read() if path.is_file() else file.read(MAX_BYTES + 1)
-    if len(content) > MAX_BYTES:
-        raise too_large(path)
-    return content
+        return file.read() if path.is_file() else read_limited(file, path)
 
 
 def read_unpacked(open_stream: Callable[[], IO[bytes]], source: object) -> bytes:
@@ -77,10 +86,10 @@ def read_unpacked(open_stream: Callable[[], IO[bytes]], source: object) -> bytes
                 blocks.append(block)
                 if size > _KEPT_UNMEASURED:
                     blocks.clear()
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError) as error:
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile) as error:
         if "too much memory" in str(error):
             raise ValueError(f"{source}: was packed by zstd with a window over 128 MiB; unpack it first.") from None
-        raise ValueError(f"{source}: is damaged or cut short; copy or save it again.") from None
+        raise damaged(source) from None
     if size <= _KEPT_UNMEASURED:
         return b"".join(blocks)
     with open_stream() as stream:

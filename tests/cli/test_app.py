@@ -7,7 +7,7 @@ from importlib import metadata
 
 import pytest
 
-from bayesgof_py.cli import fit
+from bayesgof_py import io
 
 
 def test_runs_as_a_module():
@@ -44,7 +44,7 @@ def test_errors_become_a_line_and_a_status(bayesgof, monkeypatch, error, status,
     def fail(*args, **options):
         raise error
 
-    monkeypatch.setattr(fit, "fit_table", fail)
+    monkeypatch.setattr(io, "fit_table", fail)
     done = bayesgof("fit rat --family binomial")
     assert done.status == status
     assert words in done.err

@@ -41,7 +41,7 @@ def test_rat_from_a_european_spreadsheet(bayesgof):
 @pytest.mark.parametrize(
     ("options", "mean"),
     [
-        ("--family poisson --g-par 2,3", lambda t: (2 + t.y) * 3 / 4),
+        ("--family poisson --g-par 2,3 --ignore years", lambda t: (2 + t.y) * 3 / 4),
         ("--family poisson --g-par 2,3 --exposure years", lambda t: (2 + t.y) / (1 / 3 + t.years)),
         ("--family exponential --g-par 2,3 --columns years", lambda t: 3 / (1 / 3 + t.years)),
         ("--family normal --g-par -1,4 --columns 2,3", lambda t: (4 * t.y - t.years**2) / (4 + t.years**2)),
@@ -80,15 +80,22 @@ def test_options_reach_the_fit(bayesgof):
         ("y,e\n1,5\n2,-1\n", "poisson --exposure e", "t.csv, line 3: column 'e' is -1"),
         ("y,w\n1,5\n2,0.5\n", "poisson --weights w", "t.csv, line 3: column 'w' is 0.5"),
         ("y\n1\n-2\n", "poisson", "t.csv, line 3: column 'y' is -2"),
-        ("y;n\n1;1.200\n", "binomial", "pass --decimal . for the first or --decimal , for the second"),
-        ("a,b,c\n1,2,3\n", "binomial", "It has 'a', 'b', 'c'; name them, as in --columns y,n"),
-        ("id,y\n1,2\n", "binomial", "which columns hold the successes and the trials"),
+        ("y;se\n1;1.200\n", "normal", "pass --decimal . for the first or --decimal , for the second"),
+        ("a,b,c\n1,2,3\n", "binomial", "It has 'a', 'b', 'c'; pass --y COLUMN and --trials COLUMN"),
+        ("id,y\n1,2\n", "binomial", "which column holds the trials"),
         ("y,n\n1,2\n", "binomial --columns y", "--columns: the Binomial family takes 2"),
         ("y,n\n1,2\n", "binomial --columns y,Y", "one column is given twice"),
         ("y,n\n1,2\n", "binomial --max-m 99", "--max-m: is 99"),
         ("y,n\n1,2\n", "binomial --g-par 1,-1", "--g-par: "),
         ("y,n,e\n1,2,3\n", "binomial --exposure e", "belongs to the Poisson family"),
         ("y,n\n1,2\n", "binomial --columns y,max_m", "has no column 'max_m'"),
+        ("y,a se=1\n1,2\n", "binomial", "It has 'y', 'a se=1'; pass --trials COLUMN"),
+        ("yi,vi\n1,2\n", "normal --columns yi,vi", "pass --y yi --variance vi instead"),
+        ("y,Person years\n1,2\n", "poisson --y y", "pass --exposure 'Person years'. To fit without it, pass --ignore"),
+        ("y,n\n1,2\n,3\n4,NA\n", "binomial", "lines 3, 4: 2 rows have missing values in 'y', 'n'; fill in the"),
+        ("y,n\n1,2\n,3\n", "binomial", "or pass --drop-missing to leave"),
+        ("y,n\n1,2\n", "binomial --columns y,n --failures n", "--failures, --columns name one role twice"),
+        ("yi,vi\n1,2\n3,-1\n", "normal", "line 3: column 'vi' is -1; a variance must be above zero"),
     ],
 )
 def test_refusal_speaks_of_lines_and_options(bayesgof, content, options, message):
@@ -112,6 +119,21 @@ def test_outputs_that_would_do_harm_are_refused_first(bayesgof, outputs):
     Path("t.csv").write_text(COUNTS)
     assert bayesgof(f"fit t.csv --family poisson {outputs}").status == 2
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("t.csv", COUNTS)]
+
+
+@pytest.mark.parametrize("output", ["--out a.json", "--out a.xls", "--save a.RData", "--save a.csv", "--report a.pdf"])
+def test_a_format_that_is_not_written_is_refused_before_reading(bayesgof, output):
+    done = bayesgof(f"fit absent.csv --family poisson {output}")
+    assert done.status == 1
+    assert "cannot be written as" in done.err
+
+
+def test_report_and_file_names_keep_to_the_commands_words(bayesgof):
+    Path("max_m=2.csv").write_text("Title\ny,n\n2,20000\n9,30000\n30,25000\n4,41000\n14,18000\n1,22000\n")
+    done = bayesgof("fit max_m=2.csv --family binomial --max-m 0 --report r.html")
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert "warning: max_m=2.csv, line 1" in done.err
+    assert "--exact" in page and "exact=" not in page
 
 
 def test_output_can_be_fitted_again(bayesgof):

@@ -7,7 +7,7 @@ from html import escape
 
 import pandas as pd
 
-from bayesgof_py.io.files import FilePath, as_path, replacing
+from bayesgof_py.io.files import FilePath, as_path, output_format, replacing
 from bayesgof_py.io.tables.fitting import TableFit
 
 MAX_REPORT_ROWS = 5000
@@ -92,10 +92,23 @@ def write_report(fitted: TableFit, file: FilePath) -> None:
     fitted : TableFit
         The result of `fit_table`.
     file : str or path
+        Ending in .html.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from bayesgof_py.io import fit_table, write_report
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_report(fit_table("rat", "binomial", max_m=0), f"{folder}/rat.html")
     """
     if not isinstance(fitted, TableFit):
         raise ValueError(f"fitted: is a {type(fitted).__name__}; pass the result of fit_table.")
     path = as_path(file, "file")
+    output_format(path, [".html", ".htm"], packed=False)
     title = _text(f"Empirical Bayes fit of {fitted.source}")
     notes = "".join(f"<li>{_text(note)}</li>" for note in fitted.notes)
     warnings = f'<h2>Warnings</h2>\n<ul class="warnings">{notes}</ul>' if notes else ""

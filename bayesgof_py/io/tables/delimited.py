@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from bayesgof_py.io.tables.grid import SAMPLE_ROWS, Grid, Origin, require_size
+from bayesgof_py.io.tables.grid import SAMPLE_ROWS, Grid, Origin, Record, require_size
 from bayesgof_py.io.tables.numbers import is_number
-from bayesgof_py.rbase.conditions import warn
 
 _SEPARATORS = "\t;|, "
 _BYTE_ORDER_MARKS = {
@@ -24,7 +23,7 @@ _BYTE_ORDER_MARKS = {
 }
 # Bytes that are not UTF-8, as Python escapes them, with the letters that they are in Western Windows.
 _AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-_PADDING = " \t\r\n\v\f\0\xa0\u2007\u202f\u3000\u200b\ufeff"
+PADDING = " \t\r\n\v\f\0\xa0\u2007\u202f\u3000\u200b\ufeff"
 _LINE_END = re.compile(r"\r\n|\r|\n")
 
 
@@ -43,10 +42,10 @@ def _evident_encoding(content: bytes) -> str | None:
     return None
 
 
-def _decode(content: bytes, name: str, encoding: str | None) -> str:
+def _decode(content: bytes, name: str, encoding: str | None, record: Record) -> str:
     encoding = encoding or _evident_encoding(content)
     if encoding is None and 20 * len(re.findall(rb"[\1-\x08\x0e-\x19]|\0\0", content[:4096])) > len(content[:4096]):
-        raise ValueError(f"{name}: is not text, a workbook or an R data file; save the table as CSV or xlsx.")
+        raise ValueError(f"{name}: is not text, nor another kind of table that is read; save it as CSV or xlsx.")
     try:
         return content.decode(encoding or "utf-8")
     except LookupError:
@@ -55,10 +54,9 @@ def _decode(content: bytes, name: str, encoding: str | None) -> str:
         where = f"{name}, line {_line_after(content[: error.start].decode(encoding or 'utf-8', 'replace'))}"
     if encoding is not None:
         raise ValueError(f"{where}: is not valid {encoding}; pass the file's own encoding, or save it as UTF-8.")
-    warn(
+    record.notes.append(
         f"{where}: is not UTF-8, so it was read as Western Windows text (cp1252); "
-        'if the labels look wrong, name the code page, as in encoding="cp1251".',
-        UserWarning,
+        'if the labels look wrong, name the code page, as in encoding="cp1251".'
     )
     return content.decode("utf-8", "surrogateescape").translate(_AS_WINDOWS)
 
@@ -119,15 +117,21 @@ def _open_quote(name: str, line: int) -> ValueError:
     )
 
 
-def read_grid(content: bytes, name: str, encoding: str | None, separator: str | None, decimal: str | None) -> Grid:
-    """The cells of a CSV or TSV file, or of the output of R's write.table."""
-    text = _decode(content, name, encoding).removeprefix("\ufeff").removesuffix("\x1a")
+def read_text(
+    content: bytes, name: str, encoding: str | None, separator: str | None, decimal: str | None, record: Record
+) -> tuple[str, str]:
+    """The text of a CSV or TSV file, or of the output of R's write.table, and its separator."""
+    text = _decode(content, name, encoding, record).removeprefix("\ufeff").removesuffix("\x1a")
     if text.startswith("```"):  # copied from a page with its code fence
         text = re.sub(r"\A```\w*", "", text).rstrip().removesuffix("```")
     if declared := re.match(r'"?sep=([^\r\n"])"?(?=[\r\n])', text, re.I):  # Excel's convention
         separator, text = separator or declared[1], text[declared.end() :]
     sample = list(itertools.islice(filter(str.strip, io.StringIO(text[: 2**20], newline="")), SAMPLE_ROWS))
-    separator = separator or _likeliest_separator(sample, decimal)
+    return text, separator or _likeliest_separator(sample, decimal)
+
+
+def read_grid(text: str, name: str, separator: str) -> Grid:
+    """The cells of any delimited text, one by one."""
     line_count = max(text.count("\n"), text.count("\r"), 1)
     require_size(line_count, 1 if separator == " " else 1 + text.count(separator) // line_count, name)
 
@@ -150,6 +154,7 @@ def read_grid(content: bytes, name: str, encoding: str | None, separator: str | 
     widths = np.array(lengths, dtype=np.int64)
     require_size(len(widths), int(widths.max(initial=0)), name)
     padded = np.full((len(widths), widths.max(initial=0)), "", dtype=object)
-    padded[np.arange(padded.shape[1]) < widths[:, None]] = np.array([c.strip(_PADDING) for c in cells], dtype=object)
+    padded[np.arange(padded.shape[1]) < widths[:, None]] = np.array([c.strip(PADDING) for c in cells], dtype=object)
     origin = Origin(name, "line", np.array(ends[:-1], dtype=np.int64) + 1)
-    return Grid(padded, widths, origin, separator, quotes_first_cell=bool(sample) and sample[-1].startswith('"'))
+    start = [line for line in _LINE_END.split(text[: 2**20], SAMPLE_ROWS)[:SAMPLE_ROWS] if line]
+    return Grid(padded, widths, origin, separator, 2 * sum(line.startswith('"') for line in start) > len(start))

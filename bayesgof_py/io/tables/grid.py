@@ -1,7 +1,8 @@
-"""A file's cells before a header is chosen, and how to point at one of its lines."""
+"""A file's cells before a header is chosen, how to point at its lines, and the record of reading it."""
 
+import json
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -24,15 +25,35 @@ class Origin:
     def at(self, row: int) -> str:
         return f"{self.name}, {self.unit} {self.numbers[row]}"
 
+    def listing(self) -> str:
+        """The first few rows, as in "lines 2, 9"."""
+        more = f" and {len(self.numbers) - 5:,} more" if len(self.numbers) > 5 else ""
+        return f"{self.unit}{'s' * (len(self.numbers) > 1)} {', '.join(map(str, self.numbers[:5]))}{more}"
+
     def among(self, rows: Any) -> str:
-        """The first few of several rows."""
-        if len(rows) == 1:
-            return self.at(rows[0])
-        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-        return f"{self.name}, {self.unit}s {', '.join(map(str, self.numbers[rows[:5]]))}{more}"
+        return f"{self.name}, {self.keeping(rows).listing()}"
 
     def keeping(self, rows: Any) -> "Origin":
         return Origin(self.name, self.unit, self.numbers[rows])
+
+
+@dataclass
+class Record:
+    """The warnings about a table, and the lines that were left out of it, under a few words on why."""
+
+    notes: list[str] = field(default_factory=list)
+    left_out: dict[str, Origin] = field(default_factory=dict)
+
+    def leave_out(self, reason: str, origin: Origin, rows: Any, explanation: str) -> None:
+        if len(rows):
+            self.left_out[reason] = origin.keeping(rows)
+            self.notes.append(f"{origin.among(rows)}: {explanation}.")
+
+
+class ShownNumber(float):
+    """A sheet's number, with the text that its format makes of it."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -62,4 +83,16 @@ def name_key(name: object) -> str:
 
 def cell_text(cell: object) -> str:
     """A cell as a spreadsheet shows it: 3, not 3.0."""
+    if isinstance(cell, ShownNumber):
+        return cell.text
     return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def keyword(name: str, value: str) -> str:
+    """Advice as a keyword argument, in the form that the command turns into a flag."""
+    return f"{name}={json.dumps(value, ensure_ascii=False)}"
+
+
+def listed(names: Any) -> str:
+    shown = ", ".join(f"{name!r:.60}" for name in names[:20])
+    return shown + (f" and {len(names) - 20:,} more" if len(names) > 20 else "")

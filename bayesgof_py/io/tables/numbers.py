@@ -1,16 +1,22 @@
 """Numbers as people type them. A column is searched as one text, a cell to a line, which is fast."""
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from bayesgof_py.io.tables.grid import Origin
+from bayesgof_py.rbase.types import FloatArray
 
-MISSING = frozenset(("", "NA", "N/A", "n/a", "na", "NaN", "nan", "#N/A", "NULL", "null", "None", ".", "-"))
+# What is known of a column: whole numbers; exposures, which run to thousands more often than to 3 decimals; nothing.
+Sort = Literal["count", "amount", "any"]
+
+MISSING = frozenset(
+    ("", "NA", "N/A", "n/a", "na", "n.a.", "N.A.", "<NA>", "NaN", "nan", "NULL", "null", "None", "missing", "Missing")
+) | {".", "..", "...", "-", "--", "–", "—", "?", "NR", "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NULL!"}
 
 _LOOKALIKES = {"−": "-", "–": "-", "－": "-", "．": ".", "，": ",", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
 _OTHER_MARK = {".": ",", ",": "."}
@@ -18,7 +24,8 @@ _OTHER_MARK = {".": ",", ",": "."}
 
 def _number_pattern(decimal: str) -> str:
     grouped = "|".join(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+" for mark in (_OTHER_MARK[decimal], " ", "'"))
-    return rf"[-+]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" * (decimal == ".")
+    return rf"[-+]?(?:(?:\d+|{grouped}{lakhs})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+| ?%)?"
 
 
 _NUMBER = {decimal: _number_pattern(decimal) for decimal in ".,"}
@@ -26,6 +33,9 @@ _ANY_NUMBER = re.compile("|".join(_NUMBER.values()))
 _NOT_A_NUMBER = {decimal: re.compile(f"^(?!{_NUMBER[decimal]}$)", re.M) for decimal in ".,"}
 _ONLY_WITH = {d: re.compile(f"^(?!{_NUMBER[_OTHER_MARK[d]]}$){_NUMBER[d]}$", re.M) for d in ".,"}
 _EITHER_WAY = {mark: re.compile(rf"^[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$", re.M) for mark in ".,"}
+_UNMARKED = re.compile(r"^\d+$", re.M)
+_PERCENTAGE = re.compile(r"%$", re.M)
+_NO_PERCENTAGE = re.compile(r"^(?![-+]?[0.,]+$).*[^%\n]$", re.M)
 
 
 def _plain(text: str) -> str:
@@ -46,12 +56,18 @@ def mostly_numbers(cells: Sequence[Any]) -> bool:
     return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
 
 
-class _Column:
-    """A column's distinct text cells, joined in order of first appearance."""
+def proves_mark(cells: Sequence[str], decimal: str) -> bool:
+    """Whether some cell is a number only if this is the decimal mark."""
+    return _ONLY_WITH[decimal].search("\n".join(cells)) is not None
 
-    def __init__(self, name: str, cells: NDArray[np.object_], origin: Origin) -> None:
-        self.name, self.cells, self.origin = name, cells, origin
-        self.codes, self.distinct = pd.factorize(cells, use_na_sentinel=False)
+
+class Numerals:
+    """A column's distinct text cells, joined in order of first appearance. Missing values are set aside."""
+
+    def __init__(self, name: str, cells: NDArray[np.object_], origin: Origin, sort: Sort = "any") -> None:
+        self.name, self.cells, self.origin, self.sort = name, cells, origin, sort
+        self.codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+        self.distinct = np.array([np.nan if cell in MISSING else cell for cell in distinct.tolist()], dtype=object)
         self.typed = np.flatnonzero([isinstance(cell, str) for cell in self.distinct.tolist()])
         texts = self.distinct[self.typed].tolist()
         self.text = _plain("\n".join(texts))
@@ -67,30 +83,55 @@ class _Column:
     def describe(self, row: int) -> str:
         return f"{self.origin.at(row)}: column {self.name!r:.40} holds {self.cells[row]!r:.40}"
 
-    def values(self, decimal: str) -> NDArray[np.float64]:
+    def values(self, decimal: str) -> FloatArray:
+        """The numbers, with NaN for missing values. 12% is 0.12."""
         values = self.distinct.copy()
         if self.typed.size:
             if (row := self.find(_NOT_A_NUMBER[decimal])) is not None:
                 raise ValueError(self._refusal(row, decimal))
+            self._check_percentages()
             digits = self.text.replace(_OTHER_MARK[decimal], "").replace(" ", "").replace("'", "")
-            values[self.typed] = digits.replace(",", ".").split("\n")
+            values[self.typed] = digits.replace(",", ".").replace("%", "e-2").split("\n")
         return values.astype(float)[self.codes]
 
+    def _check_percentages(self) -> None:
+        if "%" not in self.text or (row := self.find(_PERCENTAGE)) is None:
+            return
+        if self.sort == "count":
+            raise ValueError(f"{self.describe(row)}, a percentage where a count is needed; give the counts themselves.")
+        if (other := self.find(_NO_PERCENTAGE)) is not None:
+            raise ValueError(
+                f"{self.describe(row)}, but {self.origin.keeping([other]).listing()} has no % sign; "
+                "write all of them as percentages, or none."
+            )
+
     def _refusal(self, row: int, decimal: str) -> str:
-        if self.cells[row] == "":
-            problem = "is empty" if self.origin.unit == "line" else "is empty, or holds an error or an unsaved formula"
-            return f"{self.origin.at(row)}: column {self.name!r:.40} {problem}; fill it in or remove the row."
-        if self.cells[row] in MISSING:
-            return f"{self.describe(row)}, a missing value; fill it in or remove the row."
         if is_number(self.cells[row]):
             return f"{self.describe(row)}, but the decimal mark is {decimal!r}; use one mark throughout."
+        words = [code for code in self.typed if not is_number(self.distinct[code])]
+        alike = np.flatnonzero(np.isin(self.codes, words) & (np.arange(len(self.codes)) > row))
+        others = f" (also on {self.origin.keeping(alike).listing()})" if alike.size else ""
         header = f" (if it is the header, pass header_line={self.origin.numbers[row]})"
         is_on_top = row < 10 and (re.fullmatch(r"V\d+", self.name) or not any(map(is_number, self.cells[:row])))
         hint = header if is_on_top and not re.search(r"^#|^-?inf|\d", self.cells[row], re.I) else ""
-        return f"{self.describe(row)}, which is not a number; correct it or remove the row{hint}."
+        return f"{self.describe(row)}, which is not a number{others}; correct it or remove the row{hint}."
 
 
-def _decimal_mark(columns: list[_Column], separator: str | None) -> str:
+def _marks_thousands(column: Numerals, mark: str, columns: Sequence[Numerals], separator: str | None) -> bool:
+    """Whether 1,200 can only be 1200, given what its column stands for."""
+    marked = _EITHER_WAY[mark].findall(column.text)
+    if column.sort == "any" or not marked:
+        return False
+    # A program that prints 1,250 for 1.25 would print 310 as 310,000.
+    if _UNMARKED.search(column.text) and (column.sort == "count" or any(cell.endswith("0") for cell in marked)):
+        return True
+    if column.sort == "amount":
+        return False
+    has_fraction = any(not cell.endswith("000") for cell in marked)
+    return separator == "," or (has_fraction and any(_UNMARKED.search(other.text) for other in columns))
+
+
+def decimal_mark(columns: Sequence[Numerals], separator: str | None) -> str:
     """The mark that the cells prove. 1,234 and 1.234 prove nothing, except that a comma-separated 1.234 is usual."""
     marked = [column for column in columns if "." in column.text or "," in column.text]
     if separator == "," and not any("," in column.text for column in marked):
@@ -99,6 +140,8 @@ def _decimal_mark(columns: list[_Column], separator: str | None) -> str:
         if any(column.find(_ONLY_WITH[mark]) is not None for column in marked):
             return mark
     for mark in ",.":
+        if any(_marks_thousands(column, mark, columns, separator) for column in marked):
+            return _OTHER_MARK[mark]
         for column in marked:
             if (row := column.find(_EITHER_WAY[mark])) is not None:
                 whole = re.sub("[.,]", "", _plain(column.cells[row]))
@@ -107,12 +150,3 @@ def _decimal_mark(columns: list[_Column], separator: str | None) -> str:
                     f'pass decimal="{mark}" for the first or decimal="{_OTHER_MARK[mark]}" for the second.'
                 )
     return "."
-
-
-def parse_columns(
-    columns: Mapping[str, NDArray[np.object_]], origin: Origin, separator: str | None, decimal: str | None
-) -> dict[str, NDArray[np.float64]]:
-    """Columns of cells as floats, all under one decimal mark. Refuses the first cell that is no number."""
-    joined = [_Column(name, cells, origin) for name, cells in columns.items()]
-    decimal = decimal or _decimal_mark(joined, separator)
-    return {column.name: column.values(decimal) for column in joined}

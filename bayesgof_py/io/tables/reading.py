@@ -1,200 +1,73 @@
 """One reader for every kind of table."""
 
-import contextlib
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.io import datasets
-from bayesgof_py.io.files import FilePath, as_path, read_bytes
-from bayesgof_py.io.rds import rfile
-from bayesgof_py.io.rds.from_r import python_value
-from bayesgof_py.io.tables import delimited, workbook
-from bayesgof_py.io.tables.grid import SAMPLE_ROWS, Origin, cell_text, name_key
-from bayesgof_py.io.tables.layout import ROW_NAMES, check_for_totals, split_table, unique_names
-from bayesgof_py.io.tables.numbers import MISSING, mostly_numbers, parse_columns
-from bayesgof_py.rbase.checks import as_count
-
-Column = str | int
-
-_SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-# Codes that a float would change: 007, +44..., or more digits than it holds.
-_CODE = re.compile(r"^(?:0\d|\+|\d{16,}$)", re.M)
+from bayesgof_py.io.files import FilePath
+from bayesgof_py.io.tables.columns import Column, Table
+from bayesgof_py.io.tables.grid import cell_text, keyword, listed, name_key
+from bayesgof_py.io.tables.layout import unique_names
+from bayesgof_py.io.tables.names import kind_of, sort_of
+from bayesgof_py.io.tables.notes import announcing
+from bayesgof_py.io.tables.sources import Hints, Part, find_parts
+from bayesgof_py.io.tables.totals import find_totals, without_total_words
+from bayesgof_py.rbase.types import BoolArray, FloatArray
 
 
-@dataclass(frozen=True)
-class Table:
-    """Named columns, whose cells from a text file or a sheet are not yet numbers."""
-
-    names: list[str]
-    columns: list[Any]
-    origin: Origin
-    separator: str | None = None
-    decimal: str | None = None
-
-    def position(self, column: Column) -> int:
-        """The position from 0 of a column given by its name, or by its number from 1."""
-        for same in (str, name_key):
-            found = [place for place, name in enumerate(self.names) if same(name) == same(column)]
-            if len(found) > 1:
-                raise ValueError(
-                    f"{self.origin.name}: columns {found[0] + 1} and {found[1] + 1} are both named {column!r}; "
-                    "rename one, or give the column's number."
-                )
-            if found and isinstance(column, str):
-                return found[0]
-        if str(column).isdecimal() and 1 <= int(column) <= len(self.names):
-            return int(column) - 1
-        raise ValueError(f"{self.origin.name}: has no column {column!r}; its columns are {self.listing()}.")
-
-    def listing(self) -> str:
-        shown = ", ".join(f"{name!r:.40}" for name in self.names[:20])
-        return shown + (f" and {len(self.names) - 20:,} more" if len(self.names) > 20 else "")
-
-    def numeric_positions(self) -> list[int]:
-        """The columns that are meant to hold numbers."""
-        return [
-            place
-            for place, column in enumerate(self.columns)
-            if column.dtype.kind in "iuf"
-            or (column.dtype.kind == "O" and mostly_numbers(self._cells(place, SAMPLE_ROWS)))
-        ]
-
-    def _cells(self, place: int, rows: int | None = None) -> Any:
-        column = self.columns[place][:rows]
-        if isinstance(column, np.ndarray):
-            return column
-        cells = ["" if pd.isna(cell) is True else cell_text(cell).strip() for cell in column.tolist()]
-        return np.array(cells, dtype=object)
-
-    def frame(self, numbers: Sequence[int], *, infer: bool = False) -> pd.DataFrame:
-        """The table with these columns as numbers. `infer` also converts the others that hold nothing else."""
-        names = unique_names(self.names)
-        unparsed = {names[p]: self._cells(p) for p in numbers if self.columns[p].dtype.kind not in "iuf"}
-        parsed = parse_columns(unparsed, self.origin, self.separator, self.decimal)
-        if infer:
-            parsed |= self._inferred({names[p]: p for p in self.numeric_positions() if names[p] not in parsed})
-        columns = {
-            name: _whole_if_possible(parsed[name]) if name in parsed else _as_labels(column)
-            for name, column in zip(names, self.columns, strict=True)
-        }
-        frame = pd.DataFrame(columns, copy=False)
-        check_for_totals(frame, [names[p] for p in numbers], self.origin)
-        return frame
-
-    def _inferred(self, places: dict[str, int]) -> dict[str, Any]:
-        filled = {}
-        for name, place in places.items():
-            cells = self.columns[place]
-            if not isinstance(cells, np.ndarray):
-                continue
-            texts = {cell for cell in set(cells.tolist()) if isinstance(cell, str)}
-            if not _CODE.search("\n".join(texts)):
-                filled[name] = np.where(pd.Series(cells, dtype=object).isin(texts & MISSING), np.nan, cells)
-        # Together, one column can settle the decimal mark of another.
-        with contextlib.suppress(ValueError):
-            return parse_columns(filled, self.origin, self.separator, self.decimal)
-        parsed: dict[str, Any] = {}
-        for name, cells in filled.items():
-            with contextlib.suppress(ValueError):
-                parsed |= parse_columns({name: cells}, self.origin, self.separator, self.decimal)
-        return parsed
+def _asked_for(parts: list[Part], name: str, sheet: str | None) -> list[Part]:
+    labels = ["/".join(part.path) for part in parts]
+    if not parts:
+        raise ValueError(f"{name}: holds no table; save it again with the data.")
+    if sheet is None:
+        if shown := [part for part in parts if not part.is_hidden]:
+            return shown
+        raise ValueError(f"{name}: has only hidden tables, {listed(labels)}; pass {keyword('sheet', labels[0])}.")
+    if labels == [""]:
+        raise ValueError(f"sheet: {name} holds one table, and has no sheets; leave the option out.")
+    for same in (str, name_key):
+        whole = [part for part, label in zip(parts, labels, strict=True) if same(label) == same(sheet)]
+        if found := whole or [part for part in parts if same(sheet) in map(same, "/".join(part.path).split("/"))]:
+            return found
+    raise ValueError(f"{name}: has no sheet {sheet!r}; choose one of {listed(labels)}.")
 
 
-def _whole_if_possible(values: Any) -> Any:
-    return values.astype(np.int64) if (np.abs(values) < 2**53).all() and (values == values.round()).all() else values
+def _merit(table: Table) -> tuple[bool, bool]:
+    """Whether this looks like a table of data and not like notes: it has numbers, and names above them."""
+    is_named = all(table.names[place] != f"V{place + 1}" for place in table.numeric)
+    return bool(table.numeric), bool(table.numeric) and is_named and len(table.origin.numbers) > 1
 
 
-def _as_labels(column: Any) -> Any:
-    if not isinstance(column, np.ndarray):
-        return column
-    return pd.Series([cell if isinstance(cell, str) else cell_text(cell) for cell in column.tolist()])
+def open_table(source: Any, hints: Hints, wanted: Sequence[Column], suits: Callable[[Table], object]) -> Table:
+    """The table in a file, a data set or a data frame. Of several, the one for which `suits` raises no ValueError."""
+    hints = replace(hints.checked(), wanted=[str(column) for column in wanted if not str(column).isdecimal()])
+    name, parts = find_parts(source, hints)
+    parts = _asked_for(parts, name, hints.sheet)
+    if len(parts) == 1:
+        return parts[0].read()
 
-
-def as_frame(value: Any, name: str) -> pd.DataFrame:
-    """A data frame (pandas or polars), matrix or vector as a pandas frame, with any row labels as first columns."""
-    if hasattr(value, "get_columns"):
-        value = pd.DataFrame({column.name: column.to_numpy() for column in value.get_columns()})
-    elif isinstance(value, pd.Series):
-        value = value.to_frame(value.name or "y")
-    elif isinstance(value, np.ndarray | list | tuple) and np.ndim(value) in (1, 2):
-        labels = getattr(value, "names", None)
-        value = pd.DataFrame(np.asarray(value), index=labels)
-        value.columns = ["y"] if value.shape[1] == 1 else [f"V{place + 1}" for place in range(value.shape[1])]
-    if not isinstance(value, pd.DataFrame):
-        raise ValueError(f"{name}: holds a {type(value).__name__}, not a table; give a data frame, matrix or vector.")
-    if value.index.name is None and value.index.dtype.kind in "iu":
-        return value.reset_index(drop=True)
-    return value.reset_index(names=[level or ROW_NAMES for level in value.index.names], allow_duplicates=True)
-
-
-def _from_frame(value: Any, name: str, decimal: str | None, first_row: int = 1) -> Table:
-    frame = as_frame(value, name)
-    if frame.empty:
-        raise ValueError(f"{name}: has no rows; add the data.")
-    origin = Origin(name, "row", first_row + np.arange(len(frame)))
-    return Table([str(label) for label in frame.columns], [c for _, c in frame.items()], origin, None, decimal)
-
-
-def _r_table(content: bytes, name: str, sheet: str | None) -> tuple[Any, str]:
-    """The object of an .rds file; of an .rda file, the one named, or else its only table."""
-    found = rfile.parse(content, name)
-    if not isinstance(found, dict):
-        return python_value(found, name), name
-    frames = [label for label, node in found.items() if "data.frame" in (node.strings("class") or ())]
-    candidates = [sheet] if sheet is not None else frames or [label for label in found if not label.startswith(".")]
-    if len(candidates) != 1 or candidates[0] not in found:
-        raise ValueError(f'{name}: holds {", ".join(found) or "nothing"}; name the table to read with sheet="NAME".')
-    name = f"{name}, object {candidates[0]}"
-    return python_value(found[candidates[0]], name), name
-
-
-def open_table(
-    source: Any,
-    wanted: Sequence[Column] = (),
-    *,
-    sheet: str | None = None,
-    header_line: int | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> Table:
-    """The table in a file, a data set or a data frame. `wanted` columns help to find its header and its sheet."""
-    if decimal not in (None, ".", ","):
-        raise ValueError(f'decimal: is {decimal!r}; pass "." or ",".')
-    if separator is not None:
-        separator = _SEPARATOR_WORDS.get(separator, separator)
-        if not isinstance(separator, str) or len(separator) != 1 or separator in '"\r\n':
-            raise ValueError(f"separator: is {separator!r}; pass one character, or the word tab or space.")
-    if header_line is not None:
-        header_line = as_count(header_line, "header_line")
-
-    if not isinstance(source, str | Path) and not hasattr(source, "__fspath__"):
-        return _from_frame(source, "source", decimal, first_row=0)
-    path, name = as_path(source, "source"), str(source)
-    if name in datasets.NAMES and not path.is_file():
-        return _from_frame(datasets.data(name), name, decimal)
-    if not path.exists() and name.isalnum():
-        raise FileNotFoundError(f"{name}: is neither a file nor a data set ({', '.join(datasets.NAMES)}).")
-
-    content = rfile.unpack(read_bytes(path), name)
-    if rfile.is_r_file(content) and (not content.startswith(b"A") or path.suffix.lower() == ".rds"):
-        return _from_frame(*_r_table(content, name, sheet), decimal)
-    names = [column for column in wanted if not str(column).isdecimal()]
-    if workbook.is_workbook(content):
-        grid = workbook.read_grid(content, name, sheet, list(map(str, names)))
-    elif content and path.suffix.lower() in (".rds", ".rda", ".rdata", ".xlsx"):
-        raise ValueError(f"{name}: is damaged, or is not the {path.suffix} file that its name says; save it again.")
-    elif sheet is not None:
-        raise ValueError(f"sheet: {name} is a text file, which has no sheets; leave the option out.")
-    else:
-        grid = delimited.read_grid(content, name, encoding, separator, decimal)
-    return Table(*split_table(grid, list(map(str, names)), header_line), grid.separator, decimal)
+    tables, errors = {}, {}
+    for part in parts:
+        label = "/".join(part.path)
+        try:
+            tables[label] = part.read()
+            suits(tables[label])
+        except ValueError as error:
+            errors[label] = error
+    merits = {label: (label not in errors, *_merit(table)) for label, table in tables.items()}
+    best = [label for label, merit in merits.items() if merit == max(merits.values())]
+    if not best or (len(best) > 1 and best[0] in errors) or not tables[best[0]].numeric:
+        reasons = "".join(f"\n  {error}" for error in list(errors.values())[:10])
+        raise ValueError(f"{name}: has no table that can be used as it stands; choose one with sheet=NAME.{reasons}")
+    if len(best) > 1:
+        raise ValueError(f"{name}: has several tables, {listed(best)}; choose one, as in {keyword('sheet', best[0])}.")
+    table = tables.pop(best[0])
+    if others := [label for label, other in tables.items() if len(other.numeric) > 1 and all(_merit(other))]:
+        table.record.notes.append(f"{name}: read {best[0]!r}, as the columns needed are not in {listed(others)}.")
+    return table
 
 
 def as_columns(columns: Column | Sequence[Column] | None) -> list[Column]:
@@ -204,20 +77,50 @@ def as_columns(columns: Column | Sequence[Column] | None) -> list[Column]:
     return [columns] if isinstance(columns, str | int) else list(columns)
 
 
+def missing_rows(table: Table, gaps: Mapping[int, BoolArray], remedy: str) -> ValueError:
+    """One error for all the rows that have a gap in any of these columns."""
+    rows = np.flatnonzero(np.any(list(gaps.values()), axis=0))
+    if len(rows) > 1:
+        names = [table.names[place] for place, gap in gaps.items() if gap.any()]
+        problem = f"{len(rows):,} rows have missing values in {listed(names)}"
+    else:
+        place = next(place for place, gap in gaps.items() if gap.any())
+        text = cell_text(table.columns[place].cells()[rows[0]])
+        empty = "is empty, or holds an error or an unsaved formula" if ", sheet " in table.origin.name else "is empty"
+        problem = f"column {table.names[place]!r:.40} {f'holds {text!r}' if text else empty}, a missing value"
+    return ValueError(f"{table.origin.among(rows)}: {problem}; {remedy}.")
+
+
+def label_positions(table: Table, parsed: Mapping[int, FloatArray]) -> list[int]:
+    """The columns in which a row may be called a total: those of text, and a first one of ids or years."""
+    return [
+        place
+        for place, column in enumerate(table.columns)
+        if (place not in parsed and place not in table.numeric)
+        or (place < 2 and column.numbers() is None and (place not in parsed or np.isnan(parsed[place]).any()))
+    ]
+
+
+def as_data_frame(table: Table, parsed: Mapping[int, FloatArray]) -> pd.DataFrame:
+    names = unique_names(table.names)
+    return pd.DataFrame({name: table.series(p, parsed.get(p)) for p, name in enumerate(names)}, copy=False)
+
+
 def read_table(
     source: FilePath,
     *,
     numbers: Column | Sequence[Column] | None = None,
+    keep_totals: bool = False,
     sheet: str | None = None,
     header_line: int | None = None,
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, xlsx or R data file, as people really save them.
+    """Read a table as people really save it: text, a workbook, or a file of R, Parquet, Stata or SPSS, packed or not.
 
     The format, encoding, separator, decimal mark and header are found from the content. Lines that are left out
-    (a title, blank rows) are named in a warning.
+    (titles, notes, totals, blank rows) are named in warnings. In R this is ``read.csv`` and its relatives.
 
     Parameters
     ----------
@@ -225,9 +128,11 @@ def read_table(
         A file, or the name of one of BayesGOF's data sets.
     numbers : str, int or a sequence of them, optional
         Columns (names in any case, or numbers from 1) that must hold a number in every row. Any other column becomes
-        numeric if it holds only numbers and missing values, and otherwise stays text.
+        numeric if it holds only numbers and missing values, and otherwise stays text, as ids such as 007 do.
+    keep_totals : bool, default False
+        Keep the rows that look like totals of other rows.
     sheet : str, optional
-        The sheet of a workbook, or the object of an .rda file.
+        The sheet of a workbook, the object of an R file, or the file in an archive.
     header_line : int, optional
         The header's line, counted from 1; 0 if there is no header.
     separator, decimal, encoding : str, optional
@@ -236,7 +141,7 @@ def read_table(
     Returns
     -------
     pandas.DataFrame
-        Every data row, indexed from 0. R's row names are a first column, ``row``.
+        Every data row, indexed from 0. R's row names are a first column, ``row``. 12% is read as 0.12.
 
     Raises
     ------
@@ -245,11 +150,32 @@ def read_table(
 
     Examples
     --------
+    >>> from bayesgof_py.io import read_table
     >>> read_table("rat").shape
     (70, 2)
     """
     wanted = as_columns(numbers)
-    table = open_table(
-        source, wanted, sheet=sheet, header_line=header_line, separator=separator, decimal=decimal, encoding=encoding
-    )
-    return table.frame(list(dict.fromkeys(map(table.position, wanted))), infer=True)
+    hints = Hints(sheet, header_line, separator, decimal, encoding)
+    table = open_table(source, hints, wanted, lambda table: list(map(table.position, wanted)))
+    with announcing(table.record.notes):
+        sorts = {place: sort_of(table.names[place]) for place in map(table.position, wanted)}
+        required = (table if keep_totals else without_total_words(table, sorts)).parse(sorts)
+        others = {place: sort_of(table.names[place]) for place in table.numeric if place not in required}
+        parsed = required | table.parse_where_possible(others)
+        is_total = np.zeros(len(table.origin.numbers), dtype=bool)
+        if not keep_totals:
+            is_total = find_totals(table, _amounts(table, required, parsed), label_positions(table, parsed))
+        gaps = {place: np.isnan(values) & ~is_total for place, values in required.items()}
+        if any(gap.any() for gap in gaps.values()):
+            raise missing_rows(table, gaps, "fill in or remove such rows")
+    frame = as_data_frame(table, parsed)
+    return frame[~is_total].reset_index(drop=True) if is_total.any() else frame
+
+
+def _amounts(table: Table, required: Mapping[int, FloatArray], parsed: Mapping[int, FloatArray]) -> list[FloatArray]:
+    """The columns that a row of totals would add up: those asked for, or else those named as counts."""
+    if required:
+        return [values for values in required.values() if not (values < 0).any()]
+    counts = [p for p in table.numeric if sort_of(table.names[p]) != "any" or kind_of(table.names[p]) == "y"]
+    found = [parsed[place] if place in parsed else table.columns[place].numbers() for place in counts]
+    return [values for values in found if values is not None and not (values < 0).any()]

@@ -93,7 +93,13 @@ NOTED = {
     "blank row": (CLEAN.replace("Lee", "\n,,\nLee"), "lines 4, 5: skipped, having no values"),
     "xlsx title": (workbook(data=[["Results"], [], HEADER, *ROWS]), "'data', row 1: skipped"),
     "xlsx row of errors": (workbook(data=[HEADER, *ROWS, ["#REF!"] * 3]), "row 6: skipped"),
-    "two sheets": (workbook(a=[HEADER, *ROWS], b=[HEADER, *ROWS[:2]]), "read sheet 'a', not 'b'"),
+    "note after a gap": (CLEAN + "\nOwn data\n", "line 7: skipped, being notes below"),
+    "notes with numbers": (CLEAN + "Source: a registry, 2020, p. 4, vol. 2\n* 3 sites\n", "lines 6, 7: skipped"),
+    "padded note": (EUROPEAN + "Counts are provisional until June;;\n", "line 6: skipped, being notes"),
+    "export details below": (CLEAN + "\nRows:,4\n", "line 7: skipped, being notes"),
+    "many notes": (CLEAN + "\n" + "a note\n" * 9, "lines 7, 8, 9, 10, 11 and 4 more: skipped"),
+    "xlsx note": (workbook(data=[HEADER, *ROWS, [], ["Source:", "own"]]), "row 7: skipped, being notes"),
+    "total": (CLEAN + "Total,1237.75,401.875\n", "line 6: left out, being a total"),
 }
 
 
@@ -113,7 +119,7 @@ REFUSED = {
     "NA in the first row": ("y,se\nNA,NA\n1,2\n3,4\n", "line 2: column 'y' holds 'NA'"),
     **{
         cell: (CLEAN.replace("400", cell), "line 4: column 'se' holds .*not a number")
-        for cell in ("about 4", "inf", "4_0", "10²", "4%", "(4)", "4 0", "1.2.3", '"4\n0"')
+        for cell in ("about 4", "inf", "4_0", "10²", "(4)", "4 0", "1.2.3", '"4\n0"')
     },
     "units row": (CLEAN.replace("se\n", "se\n,mg,mg\n"), "line 2: column 'y' holds 'mg'"),
     "after a two-line label": (CLEAN.replace("Peña", '"Pe\nña"').replace("400", "x"), "line 5: column 'se'"),
@@ -125,7 +131,11 @@ REFUSED = {
     "open quote": (CLEAN.replace("Peña", '"Peña'), "line 3: a quote"),
     "quote closed rows later": (CLEAN.replace("Peña", '"Peña').replace("Lee", 'Lee"'), "line 3: a quote"),
     "open quote in a last column": ('y,se,note\n1,2,"a\n3,4,b\n5,6,c\n', "line 2: a quote"),
-    "total": (CLEAN + "Total,1237.75,401.875\n", "line 6: is the total"),
+    "one percentage": (CLEAN.replace("400", "4%"), "line 4: .*'4%', but line 2 has no % sign"),
+    "last study has no values": (CLEAN + "Kim,,\n", "line 6: column 'y' is empty"),
+    "last study has a long name": (CLEAN + "The Royal Free Hospital of London,1,\n", "line 6: column 'se' is empty"),
+    "several missing": (CLEAN.replace("400", "-").replace("1.5", "n/a"), "lines 2, 4: 2 rows have missing values"),
+    "two sheets": (workbook(a=[HEADER, *ROWS], b=[HEADER, *ROWS[:2]]), "several tables, 'a', 'b'; choose one"),
     "no such column": (CLEAN.replace("se", "sd"), "has no column 'se'; its columns are 'study', 'y', 'sd'"),
     "repeated column": (CLEAN.replace("study", "se"), "columns 1 and 3 are both named 'se'"),
     "cut UTF-16": (CLEAN.encode("utf-16")[:-1], "line 5: is not valid utf-16"),
@@ -154,7 +164,7 @@ def test_options_settle_what_is_ambiguous(read):
     assert read("a:y\nb:1\n", separator=":").y.tolist() == [1]
     assert read("2019,2020\n1,2\n", header_line=1, numbers="2020")["2020"].tolist() == [2]
     assert read("a,b\n1,2\n", header_line=0).shape == (2, 2)
-    assert len(read(NOTED["two sheets"][0], sheet="B")) == 2
+    assert len(read(REFUSED["two sheets"][0], sheet="B")) == 2
 
 
 @pytest.mark.parametrize(
@@ -199,8 +209,8 @@ def test_comments_above_a_lone_column(read):
 
 
 def test_doubtful_rows_are_kept_and_named(read):
-    with pytest.warns(UserWarning, match="line 4: labelled as a total"):
-        assert len(read(CLEAN.replace("Lee", "Total"), numbers="y")) == 4
+    with pytest.warns(UserWarning, match="line 3: labelled as a total"):
+        assert len(read(CLEAN.replace("Peña", "Total"), numbers="se")) == 4
     with pytest.warns(UserWarning, match="line 4: equals the sum"):
         assert len(read("y,n\n1,10\n2,20\n3,30\n", numbers=["y", "n"])) == 3
     with pytest.warns(UserWarning, match="line 2: fewer cells"):

@@ -4,6 +4,7 @@ import csv
 import os
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
@@ -17,7 +18,7 @@ def cells(path, separator=","):
         return list(csv.reader(file, delimiter=separator))
 
 
-@pytest.mark.parametrize("name", ["t.csv", "t.TSV", "t.rds"])
+@pytest.mark.parametrize("name", ["t.csv", "t.TSV", "t.rds", "t.tsv.zst", "t.rds.xz"])
 def test_round_trip_keeps_every_digit(tmp_path, name):
     table = pd.DataFrame({"label": ['a,"b"', "c\nd", "é;\tf"], "n": [1, 2, 5], "x": [0.1 + 0.2, -1e-300, np.nan]})
     write_table(table, tmp_path / name)
@@ -46,9 +47,34 @@ def test_row_labels_and_lone_gaps_are_written(tmp_path):
     assert cells(tmp_path / "t.csv") == [["y"], ["NA"]]
 
 
-def test_csv_is_not_written_under_a_workbooks_name(tmp_path):
+@pytest.mark.parametrize("name", ["t.xls", "t.json", "t.dta", "t.RData", "t.csv.zip", "t.json.gz"])
+def test_csv_is_not_written_under_another_formats_name(tmp_path, name):
     with pytest.raises(ValueError, match=r"end the name in \.csv"):
-        write_table(pd.DataFrame({"y": [1]}), tmp_path / "t.xlsx")
+        write_table(pd.DataFrame({"y": [1]}), tmp_path / name)
+
+
+@pytest.mark.parametrize("name", ["t.csv.gz", "t.csv.bz2", "t.csv.xz", "t.xlsx", "t.parquet"])
+def test_another_reader_opens_what_the_name_says(tmp_path, name):
+    table = pd.DataFrame({"label": ["=1+1", "é"], "x": [0.25, np.nan]})
+    if name.endswith("parquet"):
+        pytest.importorskip("pyarrow")
+    write_table(table, tmp_path / name)
+    reader = {"t.xlsx": pd.read_excel, "t.parquet": pd.read_parquet}.get(name, pd.read_csv)
+    pd.testing.assert_frame_equal(reader(tmp_path / name).replace("'=1+1", "=1+1"), table)
+
+
+def test_a_sheet_gets_numbers_where_no_digit_is_lost(tmp_path):
+    write_table(pd.DataFrame({"zip": ["007", "123"], "age": ["41", "3.5"], "id": [1, 10**17 + 1]}), tmp_path / "t.xlsx")
+    rows = list(openpyxl.load_workbook(tmp_path / "t.xlsx").active.values)
+    assert rows[1:] == [("007", 41, "1"), ("123", 3.5, "100000000000000001")]
+
+
+def test_a_write_protected_file_is_left_alone(tmp_path):
+    (tmp_path / "t.csv").write_text("keep")
+    (tmp_path / "t.csv").chmod(0o444)
+    with pytest.raises(PermissionError, match="write-protected"):
+        write_table(pd.DataFrame({"y": [1]}), tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text() == "keep"
 
 
 def test_interrupted_write_leaves_the_old_file(tmp_path):

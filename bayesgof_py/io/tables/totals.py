@@ -1,0 +1,152 @@
+"""Finding the rows that sum up other rows, by their labels and by their arithmetic."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesgof_py.io.tables.columns import Cells, Table
+from bayesgof_py.rbase.types import BoolArray, FloatArray
+
+_TOTAL = r"(?:grand |sub[- ]?|sous-)?totaa?l[est]?|sum|summe|gesamt\w*|insgesamt|zwischensumme|итого|всего|合[計计]"
+_POOLED = (
+    r"overall|pooled|combined|summary|average|mean|median|all|\(all\)|ensemble"
+    r"|(?:re|fe|ee|ce|(?:random|fixed|common|equal)[- ]effects?)(?: model)?"
+)
+_OPENINGS = (
+    "all|\\(all|sum|ge?samt|insg|zwis|over|pool|comb|aver|mean|medi|ense|[refc]e |rand|"
+    "fixe|comm|equa|nati|whol|ито|все|合"
+)
+# A label that says so by itself; one that may say so, if the numbers agree; and a quick search for either.
+_PLAIN = re.compile(
+    rf"\W*(?:{_TOTAL}|{_POOLED}|.*\b(?:sub-?|grand )total\b.*"
+    r"|(?:overall|pooled|combined|summary|all|total)[, ]+(?:estimate|effect|result|mean|studies|trials|total|all))"
+    r"(?: ?\(.*\))?\W*"
+)
+_LOOSE = re.compile(rf".*\b(?:{_TOTAL})\b.*|(?:all|overall|pooled|combined|national|whole)\b.*")
+_HINTS = (re.compile("tota"), re.compile(rf"\n(?:{_OPENINGS})"))
+_AVERAGE = re.compile("average|mean|median")
+
+
+def _labelled(lines: str) -> dict[int, str]:
+    """The rows whose label may name a total, with the label in lower case."""
+    text = f"\n{lines.lower()}\n"
+    found, row, counted = {}, -1, 0
+    for place in sorted(match.end() for hint in _HINTS for match in hint.finditer(text)):
+        row, counted = row + text.count("\n", counted, place), place
+        label = text[text.rfind("\n", 0, place) + 1 : text.find("\n", place)]
+        if len(label) < 200 and (_PLAIN.fullmatch(label) or _LOOSE.fullmatch(label)):
+            found[row] = label
+    return found
+
+
+def without_total_words(table: Table, numeric: Collection[int]) -> Table:
+    """A table of frequencies has "Total" among the numbers of its first column. This empties that cell."""
+    if 0 not in numeric or (first := table.columns[0]).numbers() is not None:
+        return table
+    cells = first.cells().copy()
+    cells[[row for row, label in _labelled(first.lines()).items() if _PLAIN.fullmatch(label)]] = ""
+    return replace(table, columns=[Cells(cells), *table.columns[1:]])
+
+
+def _equal(rows: FloatArray, sums: FloatArray) -> BoolArray:
+    """Whether each row is its sum in every column: exactly if whole, and otherwise within a total's rounding."""
+    tolerance = np.where(sums % 1 == 0, 0, 1e-3) * np.abs(sums)
+    return np.asarray((np.abs(rows - sums) <= tolerance).all(axis=-1) & (rows != 0).any(axis=-1))
+
+
+def _sums_of_blocks(amounts: FloatArray, rows: NDArray[np.intp]) -> BoolArray:
+    """Which of these rows equal the sum of the rows between them and a neighbour among them, or of all the others."""
+    others = amounts.copy()
+    others[rows] = 0
+    running = np.cumsum(others, axis=0)
+    edges = np.vstack([np.zeros_like(running[:1]), running[rows], running[-1:]])
+    found = _equal(amounts[rows], running[-1])
+    for reach in range(1, min(len(rows), 50) + 1):  # a total of subtotals reaches past them
+        places = np.arange(1, len(rows) + 1)
+        found |= _equal(amounts[rows], edges[places] - edges[np.maximum(places - reach, 0)])
+        found |= _equal(amounts[rows], edges[np.minimum(places + reach, len(rows) + 1)] - edges[places])
+        if amounts.shape[1] == 1:  # too many chances for one number
+            break
+    return found
+
+
+def _closing_rows(amounts: FloatArray) -> list[int]:
+    """The subtotals, if the rows fall wholly into blocks that each end with their sum."""
+    running = np.cumsum(amounts.sum(axis=1))
+    closing, end = [], len(amounts) - 1
+    while end > 0:
+        start = int(np.searchsorted(running, running[end - 1] - amounts[end].sum() * (1 - 1e-9), side="right"))
+        if start >= end or not _equal(amounts[end], amounts[start:end].sum(axis=0)):
+            return []
+        closing.append(end)
+        end = start - 1
+    return closing if end == -1 and len(closing) > 1 and len(amounts) >= 2.5 * len(closing) else []
+
+
+def _unlabelled(amounts: FloatArray) -> list[int]:
+    """Totals that only their numbers show: one of all the rest, or subtotals above or below every block."""
+    rows = np.arange(len(amounts))
+    largest = int(amounts[:, -1].argmax())
+    whole = amounts.sum(axis=0)
+    if np.count_nonzero(amounts[:, -1]) > 2 and _equal(amounts[largest], whole - amounts[largest]):
+        return [largest]
+    grand = [largest] if _equal(2 * amounts[largest], whole - amounts[largest]) else []
+    for beside in ([], grand)[: 1 + len(grand)]:
+        for order in (np.delete(rows, beside), np.delete(rows, beside)[::-1]) if beside else (rows, rows[::-1]):
+            if closing := _closing_rows(amounts[order]):
+                return sorted([*order[closing].tolist(), *beside])
+    return []
+
+
+def _by_label(labels: list[dict[int, str]], amounts: FloatArray) -> tuple[list[int], list[int]]:
+    """The totals among the labelled rows, and the rows that are called totals but do not look it."""
+    named = {row: label for column in reversed(labels) for row, label in column.items()}
+    rows = np.array(sorted(named), dtype=np.intp)
+    # Beyond the first column of labels, "total" and "overall" may be kinds of study, unless they are rare.
+    plain = [
+        row
+        for place, column in enumerate(labels)
+        for row, label in column.items()
+        if (_PLAIN.fullmatch(label) or (place == 0 and re.search(r"\btotal$", label)))
+        and len(column) <= (len(amounts) / 2 if place == 0 else 1)
+    ]
+    if amounts.shape[1]:
+        # A total that does not add up, as where small counts are withheld, is at least large.
+        others = np.delete(amounts[:, -1], rows) if len(rows) < len(amounts) else amounts[:, -1]
+        least = others.max() if len(plain) == 1 else np.median(others)
+        plain = [row for row in plain if not 0 < amounts[row, -1] < least or _AVERAGE.search(named[row])]
+        plain += rows[_sums_of_blocks(amounts, rows)].tolist()
+    doubtful = [row for row in set(named) - set(plain) if re.search(r"total\b", named[row])]
+    return sorted(set(plain)), sorted(doubtful) if len(doubtful) <= len(amounts) / 2 else []
+
+
+def find_totals(table: Table, amounts: Sequence[FloatArray], labels: Sequence[int]) -> BoolArray:
+    """Which rows are totals, with a note on them and on any row that may be one.
+
+    `amounts` are the columns that a total would add up, and `labels` the positions of those that name the rows.
+    """
+    origin, record = table.origin, table.record
+    is_total = np.zeros(len(origin.numbers), dtype=bool)
+    values = np.column_stack([np.where(np.abs(a) < 1e150, a, 0) for a in amounts] or [np.empty((len(is_total), 0))])
+    lines = [table.columns[place].lines() for place in labels]
+    doubtful: list[int] = []
+    if any(named := list(map(_labelled, lines))):
+        totals, doubtful = _by_label(named, values)
+        is_total[totals] = True
+
+    rest = np.flatnonzero(~is_total)
+    if amounts and len(rest) > 2 and (sums := rest[_unlabelled(values[rest] if is_total.any() else values)]).size:
+        is_nameless = any(text.split("\n")[sums[0]] == "" and text.split("\n").count("") == len(sums) for text in lines)
+        # One number, or the sum of two rows, is too often a coincidence.
+        if is_nameless or (len(amounts) > 1 and len(rest) > 3):
+            is_total[sums] = True
+        else:
+            record.notes.append(f"{origin.among(sums)}: equals the sum of other rows, and was kept; remove a total.")
+    if doubtful := [row for row in doubtful if not is_total[row]]:
+        record.notes.append(f"{origin.among(doubtful)}: labelled as a total, and kept; remove it unless it is a study.")
+    why = "left out, being a total of other rows; if it is a study, pass keep_totals=True"
+    record.leave_out("totals", origin, np.flatnonzero(is_total), why)
+    return is_total
