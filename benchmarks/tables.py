@@ -36,6 +36,8 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         counts, european, out, fit = (Path(scratch, name).as_posix() for name in ("a.csv", "b.csv", "c.csv", "d.rds"))
         io.write_table(studies(), counts)
+        quoted = Path(scratch, "e.csv").as_posix()
+        run_r(f'write.csv(read.csv("{counts}"), "{quoted}")')
         effects = pd.DataFrame({"y": rng.normal(size=ROWS), "se": rng.uniform(0.2, 1, ROWS)})
         effects.round(4).to_csv(european, sep=";", decimal=",", index=False)
 
@@ -51,6 +53,7 @@ def main():
         write = f'write.csv({{}}, "{out}", row.names = FALSE)'
         tables = [
             row("Read a label and two counts", lambda: io.read_table(counts), f'read.csv("{counts}")'),
+            row("Read the same with R's quotes and row names", lambda: io.read_table(quoted), f'read.csv("{quoted}")'),
             row("Read two columns with decimal commas", lambda: io.read_table(european), f'read.csv2("{european}")'),
             row(
                 "Write the first with its estimates", lambda: io.write_table(fitted.table, out), write.format("shrunk")
@@ -61,21 +64,6 @@ def main():
             row("Read, fit (binomial, `--max-m 4`) and write", whole_command),
         ]
         write_table("cli.md", "tables", ["A million rows", "R", "Here", "R / here"], tables, COMMAND)
-
-        bg.saveRDS(fitted.fit, fit)
-        run_r(f'fit <- readRDS("{fit}")')
-        files = [
-            row("`saveRDS`", lambda: bg.saveRDS(fitted.fit, out), f'saveRDS(fit, "{out}")'),
-            row("`readRDS`", lambda: bg.readRDS(fit), f'readRDS("{fit}")'),
-        ]
-        labels = fitted.table[["study"]]
-        bg.saveRDS(labels, fit)
-        run_r(f'labels <- readRDS("{fit}")')
-        files += [
-            row("`saveRDS`, a million labels", lambda: bg.saveRDS(labels, out), f'saveRDS(labels, "{out}")'),
-            row("`readRDS`, a million labels", lambda: bg.readRDS(fit), f'readRDS("{fit}")'),
-        ]
-        write_table("storage.md", "storage", ["Task", "R", "Here", "R / here"], files, COMMAND)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bayesgof_py.io.tables.grid import SAMPLE_ROWS, Origin, Record, cell_text, listed, name_key
-from bayesgof_py.io.tables.numbers import Numerals, Sort, decimal_mark, mostly_numbers
+from bayesgof_py.io.tables.numbers import Numerals, Sort, are_whole, decimal_mark, mostly_numbers
 from bayesgof_py.rbase.types import FloatArray
 
 # A column's name, or its number from 1.
@@ -147,5 +147,4 @@ class Table:
         column = self.columns[place]
         if values is None or (isinstance(column, TypedCells) and column.series.dtype.kind in "iuf"):
             return column.unchanged()
-        is_whole = (values == values.round()).all() and (np.abs(values) < 2**53).all()
-        return pd.Series(values.astype(np.int64) if is_whole else values, copy=False)
+        return pd.Series(values.astype(np.int64) if are_whole(values) else values, copy=False)

@@ -14,6 +14,7 @@ from bayesgof_py.io import files
 from bayesgof_py.io.tables.columns import Table, TypedCells
 from bayesgof_py.io.tables.grid import Origin, Record, cell_text, listed, require_size
 from bayesgof_py.io.tables.layout import ROW_NAMES
+from bayesgof_py.io.tables.numbers import are_whole
 
 _ZERO_PADDED = re.compile(r"N(\d+)(?:\.0)?|%0(\d+)\.0f")  # in SPSS; in Stata
 
@@ -78,10 +79,10 @@ def _as_shown(
         elif is_labelled.any():
             codes = [f"{cell_text(code)}: {labels[column][code]}" for code in values[is_labelled].unique().tolist()]
             record.notes.append(f"{name}: column {column!r} was read as numbers, though some mean {listed(codes)}.")
-        elif values.dtype.kind in "iuf" and (values.dropna() % 1 == 0).all():
+        elif values.dtype.kind in "iuf" and are_whole(values.dropna().to_numpy(float)):
             if padded:
                 frame[column] = values.map(f"{{:0{padded[1] or padded[2]}.0f}}".format, na_action="ignore")
-            elif values.dtype.kind == "f" and values.abs().max() < 2**53:
+            elif values.dtype.kind == "f":
                 frame[column] = values.astype("Int64" if values.hasnans else "int64")
     return frame
 

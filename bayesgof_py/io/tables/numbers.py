@@ -56,6 +56,11 @@ def mostly_numbers(cells: Sequence[Any]) -> bool:
     return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
 
 
+def are_whole(values: FloatArray) -> bool:
+    """Whether integers would hold these values exactly."""
+    return bool((values == values.round()).all() and (np.abs(values) < 2**53).all())
+
+
 def proves_mark(cells: Sequence[str], decimal: str) -> bool:
     """Whether some cell is a number only if this is the decimal mark."""
     return _ONLY_WITH[decimal].search("\n".join(cells)) is not None

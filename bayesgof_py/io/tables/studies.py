@@ -15,7 +15,7 @@ from bayesgof_py.io.tables.grid import Origin, Record, cell_text, keyword
 from bayesgof_py.io.tables.layout import unique_names
 from bayesgof_py.io.tables.names import sort_of
 from bayesgof_py.io.tables.notes import announcing, rewording
-from bayesgof_py.io.tables.numbers import Sort
+from bayesgof_py.io.tables.numbers import Sort, are_whole
 from bayesgof_py.io.tables.reading import as_columns, as_data_frame, label_positions, missing_rows, open_table
 from bayesgof_py.io.tables.roles import Request, purpose
 from bayesgof_py.io.tables.sources import Hints
@@ -202,11 +202,12 @@ def read_studies(
         places = role_rules.assign(table, request)
         role_rules.check(table, request, places)
         sorts = {place: _SORTS.get(purpose(family, role), "any") for role, place in places.items()}
-        parsed = (table if keep_totals else without_total_words(table, sorts)).parse(sorts)
+        numeric = table if keep_totals else without_total_words(table, sorts)
+        parsed = numeric.parse(sorts)
         values = {role: parsed[place] for role, place in places.items()}
         _check_rival(table, request, places, values)
         _check_percent_signs(table, places)
-        frame = as_data_frame(table, parsed)
+        frame = _as_output(table, {p: numbers for p, numbers in parsed.items() if p > 0 or numeric is table})
         predictors = _predictors(table, frame, list(map(table.position, terms)))
         grouping = {place: frame.iloc[:, place] for place in map(table.position, as_columns(by))}
 
@@ -223,9 +224,6 @@ def read_studies(
         column = frame.iloc[:, place] if column is None else column
         return column[is_fitted].reset_index(drop=True).rename(frame.columns[place])
 
-    for place, numbers in parsed.items():
-        if np.isnan(numbers).any() and (np.nan_to_num(numbers) % 1 == 0).all() and np.nanmax(np.abs(numbers)) < 2**53:
-            frame.isetitem(place, pd.array(numbers, dtype="Int64"))
     values = {role: numbers[is_fitted] for role, numbers in values.items()}
     names = {role: frame.columns[place] for role, place in places.items()}
     origin = table.origin.keeping(is_fitted)
@@ -244,6 +242,16 @@ def read_studies(
         groups=None if by is None else fitted(table.position(by)),
         covariates=pd.concat([fitted(*item) for item in predictors.items()], axis=1) if predictors else None,
     )
+
+
+def _as_output(table: Table, parsed: Mapping[int, FloatArray]) -> pd.DataFrame:
+    """The input's columns. Counts stay whole in spite of gaps."""
+    frame = as_data_frame(table, parsed)
+    for place, numbers in parsed.items():
+        present = numbers[~np.isnan(numbers)]
+        if len(present) < len(numbers) and are_whole(present):
+            frame.isetitem(place, pd.array(numbers, dtype="Int64"))
+    return frame
 
 
 def _amounts(family: str, values: Mapping[str, FloatArray]) -> list[FloatArray]:

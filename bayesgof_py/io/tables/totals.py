@@ -46,8 +46,10 @@ def without_total_words(table: Table, numeric: Collection[int]) -> Table:
     """A table of frequencies has "Total" among the numbers of its first column. This empties that cell."""
     if 0 not in numeric or (first := table.columns[0]).numbers() is not None:
         return table
+    if not (rows := [row for row, label in _labelled(first.lines()).items() if _PLAIN.fullmatch(label)]):
+        return table
     cells = first.cells().copy()
-    cells[[row for row, label in _labelled(first.lines()).items() if _PLAIN.fullmatch(label)]] = ""
+    cells[rows] = ""
     return replace(table, columns=[Cells(cells), *table.columns[1:]])
 
 
