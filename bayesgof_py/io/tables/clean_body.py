@@ -21,6 +21,7 @@ from bayesgof_py.io.tables.numbers import MISSING, proves_mark
 from bayesgof_py.rbase.types import FloatArray
 
 HEAD_LINES, TAIL_LINES = SAMPLE_ROWS + 100, 100
+_ROWS_AT_ONCE = 2048  # their offsets fit in the processor's cache
 _LONGEST_CELL = 2**17  # the csv module's limit
 _QUOTE, _NEWLINE, _SPACE, _TILDE = b'"\n ~'
 # Before 3.1, pandas rounds the last digit of a float correctly only on request.
@@ -72,19 +73,32 @@ class _BodyCells(Cells):
         self.body, self.column, self.sample = body, column, sample
         self.starts, self.ends = body.starts[column], body.ends[column]
 
-    @cached_property
-    def _lines(self) -> str:
-        lengths = self.ends - self.starts + 1
-        stops = np.cumsum(lengths, dtype=np.int32)
-        places = np.repeat(self.ends + 1 - stops, lengths)
-        places += np.arange(len(places), dtype=np.int32)
-        cut = self.body.bytes[places]
+    def _cut(self, rows: slice) -> str:
+        ends = self.ends[rows]
+        lengths = ends - self.starts[rows] + 1
+        stops = np.cumsum(lengths)
+        cut = self.body.bytes[np.repeat(ends + 1 - stops, lengths) + np.arange(stops[-1])]
         cut[stops - 1] = _NEWLINE
-        text = str(cut[:-1].data, "utf-8").replace('""', '"')
+        text = str(cut[:-1].data, "utf-8")
+        text = text.replace('""', '"') if '"' in text else text
         edges = np.concatenate([cut[stops - lengths], cut[stops - 2]])
         if (((edges <= _SPACE) & (edges != _NEWLINE)) | (edges > _TILDE)).any():
             return "\n".join([line.strip(delimited.PADDING) for line in text.split("\n")])
         return text
+
+    @cached_property
+    def _lines(self) -> str:
+        blocks = range(0, len(self.ends), _ROWS_AT_ONCE)
+        return "\n".join([self._cut(slice(start, start + _ROWS_AT_ONCE)) for start in blocks])
+
+    def unchanged(self) -> pd.Series:
+        text_type = pd.Series(dtype=str).dtype
+        if getattr(text_type, "storage", None) != "pyarrow":
+            return super().unchanged()
+        import pyarrow.compute  # this spares making a million Python strings only to copy them
+
+        whole = pyarrow.array([self._lines], pyarrow.large_string())
+        return pd.Series(pyarrow.compute.split_pattern(whole, "\n").flatten(), dtype=text_type)
 
     def lines(self) -> str:
         return self._lines

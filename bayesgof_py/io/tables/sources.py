@@ -180,7 +180,7 @@ def _parts(content: bytes, name: str, hints: Hints, depth: int = 0) -> list[Part
         raise ValueError(f"{name}: is packed too many times over; unpack it first.")
     if (unpacked := files.unpack(content, name)) is not content:
         return _parts(unpacked, name, hints, depth + 1)
-    if rfile.is_r_file(content) and (not content.startswith(b"A") or name.lower().endswith(".rds")):
+    if rfile.is_r_file(content):
         return _r_objects(content, name, hints)
     if content.startswith((b"PK\3\4", b"PK\5\6")):
         return _zipped(content, name, hints, depth)

@@ -77,10 +77,10 @@ def _sums_of_blocks(amounts: FloatArray, rows: NDArray[np.intp]) -> BoolArray:
 
 def _closing_rows(amounts: FloatArray) -> list[int]:
     """The subtotals, if the rows fall wholly into blocks that each end with their sum."""
-    running = np.cumsum(amounts.sum(axis=1))
+    running = np.cumsum(amounts[:, -1])
     closing, end = [], len(amounts) - 1
     while end > 0:
-        start = int(np.searchsorted(running, running[end - 1] - amounts[end].sum() * (1 - 1e-9), side="right"))
+        start = int(np.searchsorted(running, running[end - 1] - amounts[end, -1] * (1 - 1e-9), side="right"))
         if start >= end or not _equal(amounts[end], amounts[start:end].sum(axis=0)):
             return []
         closing.append(end)
@@ -88,19 +88,19 @@ def _closing_rows(amounts: FloatArray) -> list[int]:
     return closing if end == -1 and len(closing) > 1 and len(amounts) >= 2.5 * len(closing) else []
 
 
+def _subtotals(amounts: FloatArray) -> list[int]:
+    return sorted(_closing_rows(amounts) or [len(amounts) - 1 - row for row in _closing_rows(amounts[::-1])])
+
+
 def _unlabelled(amounts: FloatArray) -> list[int]:
     """Totals that only their numbers show: one of all the rest, or subtotals above or below every block."""
-    rows = np.arange(len(amounts))
     largest = int(amounts[:, -1].argmax())
     whole = amounts.sum(axis=0)
     if np.count_nonzero(amounts[:, -1]) > 2 and _equal(amounts[largest], whole - amounts[largest]):
         return [largest]
-    grand = [largest] if _equal(2 * amounts[largest], whole - amounts[largest]) else []
-    for beside in ([], grand)[: 1 + len(grand)]:
-        for order in (np.delete(rows, beside), np.delete(rows, beside)[::-1]) if beside else (rows, rows[::-1]):
-            if closing := _closing_rows(amounts[order]):
-                return sorted([*order[closing].tolist(), *beside])
-    return []
+    if _equal(2 * amounts[largest], whole - amounts[largest]) and (rows := _subtotals(np.delete(amounts, largest, 0))):
+        return sorted([largest, *(row + (row >= largest) for row in rows)])
+    return _subtotals(amounts)
 
 
 def _by_label(labels: list[dict[int, str]], amounts: FloatArray) -> tuple[list[int], list[int]]:
@@ -132,7 +132,8 @@ def find_totals(table: Table, amounts: Sequence[FloatArray], labels: Sequence[in
     """
     origin, record = table.origin, table.record
     is_total = np.zeros(len(origin.numbers), dtype=bool)
-    values = np.column_stack([np.where(np.abs(a) < 1e150, a, 0) for a in amounts] or [np.empty((len(is_total), 0))])
+    values = np.array(amounts, dtype=float).reshape(len(amounts), len(is_total)).T
+    values[~((values < 1e150) & (values > -1e150))] = 0  # missing, or too large to add up
     lines = [table.columns[place].lines() for place in labels]
     doubtful: list[int] = []
     if any(named := list(map(_labelled, lines))):
