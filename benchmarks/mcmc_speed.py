@@ -101,7 +101,8 @@ def classical_cases():
 def scaling_row(size):
     y, cells, sweeps = heavy_tailed(size), [], max(10, 10**5 // size)
     for prior, hyperparameters in ((working_priors.NORMAL, 1), (working_priors.MIXTURE, 3)):
-        advance = permutation_sweeps.start(np.random.default_rng(1), y=y, se=np.ones(size), prior=prior, max_sd=50.0)
+        data = {"y": y, "se": np.ones(size), "fixed": np.ones(size, dtype=bool)}
+        advance = permutation_sweeps.start(np.random.default_rng(1), **data, prior=prior, max_sd=50.0)
         draws = np.empty((sweeps, size + hyperparameters))
         seconds = cpu_seconds(partial(advance, draws, np.zeros(draws.shape[1]))) / sweeps
         cells.append(f"{duration(seconds)} ({seconds / size * 1e9:.0f} ns an effect)")

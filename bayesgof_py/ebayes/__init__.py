@@ -29,10 +29,10 @@ from bayesgof_py.ebayes.samplers.lasso import bayesian_lasso
 from bayesgof_py.ebayes.samplers.posterior import Posterior
 from bayesgof_py.ebayes.samplers.robustified import dirichlet_process, robustified_posterior
 from bayesgof_py.ebayes.samplers.sparse_means import scott_berger, sparse_normal_means
-from bayesgof_py.ebayes.tweedie_formula.core import TweedieFit
 from bayesgof_py.ebayes.tweedie_formula.counts import BinomialTweedie, PoissonTweedie, tweedie_binomial, tweedie_poisson
 from bayesgof_py.ebayes.tweedie_formula.lindsey import LindseyScore, lindsey_score
 from bayesgof_py.ebayes.tweedie_formula.means import NormalTweedie, tweedie
+from bayesgof_py.ebayes.tweedie_formula.moments import TweedieFit
 from bayesgof_py.ebayes.tweedie_formula.pearson import PearsonScore, pearson_score
 from bayesgof_py.ebayes.tweedie_formula.variances import VarianceTweedie, tweedie_variance
 from bayesgof_py.ebayes.tweedie_formula.vectors import VectorTweedie, tweedie_multinomial, tweedie_multivariate

@@ -1,19 +1,24 @@
 """Dynamic clustering of interval data (Duan 2021, section 2.3.3)."""
 
+from __future__ import annotations
+
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.ebayes.estimate_plots import CROWDED, LEGEND_ENTRIES
 from bayesgof_py.ebayes.intervals.partition import Clusterer
 from bayesgof_py.ebayes.intervals.statistics import DISTANCES, Intervals, distance_name, read_intervals
-from bayesgof_py.ebayes.labelled import Labels, TabularResult
-from bayesgof_py.rbase.checks import FloatArray, as_count, match_arg
+from bayesgof_py.ebayes.results.plots import CROWDED, LEGEND_ENTRIES
+from bayesgof_py.ebayes.results.tabular import TabularResult
+from bayesgof_py.rbase.checks import as_count, match_arg
 from bayesgof_py.rbase.conditions import ConvergenceWarning, warn
 from bayesgof_py.rbase.plotting import axes_for
 from bayesgof_py.rbase.random import resolve_rng
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, PerStudy, Rng
+from bayesgof_py.studies.matrices import Labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +39,7 @@ class IntervalClusters(TabularResult):
     iterations, converged : of the best start.
     """
 
-    labels: Any
+    labels: PerStudy
     prototypes: pd.DataFrame
     criterion: float
     medoids: np.ndarray | None
@@ -54,7 +59,7 @@ class IntervalClusters(TabularResult):
     def _heading(self) -> str:
         return f"Dynamic clustering of {len(self.labels):,} intervals, {self.distance} criterion {self.criterion:.6g}"
 
-    def plot(self, *, variable: Any = None, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, variable: Hashable | None = None, ax: Axes | None = None) -> Axes:
         """Draw each interval at (lower, upper), coloured by cluster. For boxes, `variable` names the column."""
         data, column, labels = self._data, self._data.column(variable), np.asarray(self.labels)
         ax = axes_for(ax)
@@ -73,15 +78,15 @@ class IntervalClusters(TabularResult):
 
 
 def dynamic_clustering(
-    lower: Any,
-    upper: Any,
+    lower: ArrayLike,
+    upper: ArrayLike,
     k: int,
     distance: str = "hausdorff",
     *,
     prototype: str = "mean",
     starts: int = 10,
     max_iter: int = 1000,
-    rng: Any = None,
+    rng: Rng = None,
 ) -> IntervalClusters:
     """Partition intervals or boxes into k clusters, each around a prototype.
 
@@ -106,11 +111,18 @@ def dynamic_clustering(
     Returns
     -------
     IntervalClusters
+        With each row's cluster in `labels`, the `prototypes` and the `criterion`.
+
+    Examples
+    --------
+    >>> from bayesgof_py import ebayes
+    >>> ebayes.dynamic_clustering([0, 1, 10, 11], [2, 2, 15, 14], 2, rng=1).labels
+    array([0, 0, 1, 1])
     """
     data, distance = read_intervals(lower, upper), distance_name(distance)
     count, variables = data.lower.shape
     k = as_count(k, "k", minimum=1, maximum=count)
-    use_medoids = match_arg(prototype, ["mean", "medoid"], "prototype") == "medoid"
+    use_medoids = match_arg(prototype, ["mean", "medoid"], "prototype", any_case=True) == "medoid"
     starts, max_iter = as_count(starts, "starts", minimum=1), as_count(max_iter, "max_iter", minimum=1)
 
     metric = DISTANCES[distance]

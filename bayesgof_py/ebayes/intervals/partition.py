@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from bayesgof_py.ebayes.grouping import group_means
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.types import FloatArray
+from bayesgof_py.studies.groups import group_means
 
 _BLOCK_CELLS = 1 << 18
 # A point moves only for a gain above this share of the data's extent, so that rounding cannot cause a cycle.

@@ -1,22 +1,21 @@
 """Interval data: statistics, distances and standardisations (Duan 2021, sections 2.3.1 and 2.3.3)."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.ebayes.labelled import (
-    Labels,
-    TabularResult,
-    as_rows,
-    require_same_columns,
-    require_same_rows,
-    require_workable_scale,
-)
-from bayesgof_py.rbase.checks import FloatArray, as_count, as_vector, match_arg, require_rows
+from bayesgof_py.ebayes.results.tabular import TabularResult
+from bayesgof_py.rbase.checks import as_count, as_vector, match_arg, require_rows
+from bayesgof_py.rbase.labels import aligned, index_of
 from bayesgof_py.rbase.plotting import axes_for, plain
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, PerStudy
+from bayesgof_py.studies.matrices import Labelled, Labels, as_rows, require_same_columns, require_workable_scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,12 +61,12 @@ class Intervals:
 
 
 def read_intervals(lower: Any, upper: Any, names: tuple[str, str] = ("lower", "upper")) -> Intervals:
+    upper = aligned(upper, index_of(lower), names[1], names[0])
     low, high = as_rows(lower, names[0]), as_rows(upper, names[1])
     both = " and ".join(names)
     if low.shape != high.shape:
         raise ValueError(f"{both}: have shapes {low.shape} and {high.shape}; give every interval both bounds.")
     first, second = Labels.of(lower), Labels.of(upper)
-    require_same_rows(second.index, first.index, names[1], names[0])
     # Names such as "height_min" and "height_max" pair by position. Shared names must not be out of step.
     if first.columns is not None and second.columns is not None and first.columns.isin(second.columns).any():
         require_same_columns(second.columns, first.columns, names[1], names[0])
@@ -97,12 +96,12 @@ class IntervalStatistics(TabularResult):
     covariance : shape (p, p).
     """
 
-    mean: Any
-    variance: Any
-    covariance: Any
+    mean: float | PerStudy
+    variance: float | PerStudy
+    covariance: Labelled
     _data: Intervals = field(repr=False)
 
-    def density(self, x: Any, *, variable: Any = None) -> Any:
+    def density(self, x: ArrayLike, *, variable: Hashable | None = None) -> float | PerStudy:
         """The mixture's density at `x`. For boxes, `variable` names the column."""
         column, points = self._data.column(variable), as_vector(x, "x")
         lower, upper = self._data.lower[:, column], self._data.upper[:, column]
@@ -128,7 +127,7 @@ class IntervalStatistics(TabularResult):
     def _heading(self) -> str:
         return f"Statistics of {len(self._data.lower):,} intervals"
 
-    def plot(self, *, variable: Any = None, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, variable: Hashable | None = None, ax: Axes | None = None) -> Axes:
         """Draw the density of a variable, and its mean. Returns the axes."""
         column = self._data.column(variable)
         edges = np.union1d(self._data.lower[:, column], self._data.upper[:, column])
@@ -141,7 +140,7 @@ class IntervalStatistics(TabularResult):
         return ax
 
 
-def interval_statistics(lower: Any, upper: Any) -> IntervalStatistics:
+def interval_statistics(lower: ArrayLike, upper: ArrayLike) -> IntervalStatistics:
     """The mean, variance, covariance and density of intervals, each taken as a uniform distribution.
 
     With centres c and half-widths r, the mean is mean(c) and the covariance is cov(c) + diag(mean(r²) / 3).
@@ -149,10 +148,19 @@ def interval_statistics(lower: Any, upper: Any) -> IntervalStatistics:
     Parameters
     ----------
     lower, upper : array_like, shape (n,) or (n, p)
+        The ends of n intervals, or of n boxes in p variables.
 
     Returns
     -------
     IntervalStatistics
+        With `mean`, `variance`, `covariance`, `density(x)` and `plot()`.
+
+    Examples
+    --------
+    >>> from bayesgof_py import ebayes
+    >>> found = ebayes.interval_statistics([0, 2], [2, 6])
+    >>> found.mean, round(found.variance, 2)
+    (2.5, 3.08)
     """
     data = read_intervals(lower, upper)
     mean = data.centres.mean(axis=0)
@@ -181,15 +189,18 @@ DISTANCES = {
 
 
 def distance_name(value: Any) -> str:
-    return match_arg(value.lower() if isinstance(value, str) else value, list(DISTANCES), "distance")
+    return match_arg(value, list(DISTANCES), "distance", any_case=True)
 
 
-def interval_distance(lower: Any, upper: Any, other_lower: Any, other_upper: Any, distance: str = "hausdorff") -> Any:
+def interval_distance(
+    lower: ArrayLike, upper: ArrayLike, other_lower: ArrayLike, other_upper: ArrayLike, distance: str = "hausdorff"
+) -> float | Labelled:
     """Distances between corresponding intervals.
 
     Parameters
     ----------
     lower, upper : float or array_like, shape (n,) or (n, p)
+        The ends of n intervals, or of n boxes in p variables.
     other_lower, other_upper : float or array_like
         Of the same shape, or one interval (or box) to compare with every row.
     distance : {"hausdorff", "l2", "wasserstein"}
@@ -199,19 +210,27 @@ def interval_distance(lower: Any, upper: Any, other_lower: Any, other_upper: Any
     -------
     float, ndarray, Series or DataFrame
         One distance for each row and variable.
+
+    Examples
+    --------
+    >>> from bayesgof_py import ebayes
+    >>> ebayes.interval_distance([135, 128], [147, 150], 130, 150)
+    array([5., 2.])
     """
     metric = DISTANCES[distance_name(distance)]
-    one, other = read_intervals(lower, upper), read_intervals(other_lower, other_upper, ("other_lower", "other_upper"))
+    one, names = read_intervals(lower, upper), ("other_lower", "other_upper")
+    if np.ndim(other_lower) == np.ndim(lower):  # or it is one box, whose labels are those of the columns
+        other_lower = aligned(other_lower, one.labels.index, names[0], "lower")
+        other_upper = aligned(other_upper, one.labels.index, names[1], "lower")
+    other = read_intervals(other_lower, other_upper, names)
     pairs = [(data.shaped(data.centres), data.shaped(data.radii)) for data in (one, other)]
     shape, other_shape = (centres.shape for centres, _ in pairs)
     if other_shape not in (shape, (1,), shape[1:], (1, *shape[1:])):
         raise ValueError(f"other_lower: has shape {other_shape} and lower {shape}; pass that shape, or a single row.")
-    if other_shape == shape and len(one.lower) > 1:
-        require_same_rows(other.labels.index, one.labels.index, "other_lower", "lower")
     if not one.flat:
-        names = other.labels.index if other.flat and other_shape == shape[1:] else other.labels.columns
-        if names is not None and one.labels.columns is not None and one.labels.columns.isin(names).any():
-            require_same_columns(names, one.labels.columns, "other_lower", "lower")
+        found = other.labels.index if other.flat and other_shape == shape[1:] else other.labels.columns
+        if found is not None and one.labels.columns is not None and one.labels.columns.isin(found).any():
+            require_same_columns(found, one.labels.columns, "other_lower", "lower")
     centres, radii = (
         metric.centre_weight * (pairs[0][0] - pairs[1][0]),
         metric.radius_weight * (pairs[0][1] - pairs[1][1]),
@@ -220,12 +239,13 @@ def interval_distance(lower: Any, upper: Any, other_lower: Any, other_upper: Any
     return float(result[0]) if np.ndim(lower) == 0 else one.labels.attach(result)
 
 
-def standardize_intervals(lower: Any, upper: Any, method: str = "centers") -> tuple[Any, Any]:
+def standardize_intervals(lower: ArrayLike, upper: ArrayLike, method: str = "centers") -> tuple[Labelled, Labelled]:
     """Shift and scale each variable, so that all count alike in a distance.
 
     Parameters
     ----------
     lower, upper : array_like, shape (n,) or (n, p)
+        The ends of n intervals, or of n boxes in p variables.
     method : {"centers", "bounds", "range"}
         Give the centres mean 0 and variance 1 (divisor n); give the bounds mean 0 and mean square 1; or map the whole
         range to [0, 1].
@@ -234,8 +254,16 @@ def standardize_intervals(lower: Any, upper: Any, method: str = "centers") -> tu
     -------
     lower, upper
         With the labels of the input.
+
+    Examples
+    --------
+    >>> from bayesgof_py import ebayes
+    >>> ebayes.standardize_intervals([0, 2], [2, 8], "range")
+    (array([0.  , 0.25]), array([0.25, 1.  ]))
     """
-    method = match_arg("centers" if method == "centres" else method, ["centers", "bounds", "range"], "method")
+    method = match_arg(
+        "centers" if method == "centres" else method, ["centers", "bounds", "range"], "method", any_case=True
+    )
     data = read_intervals(lower, upper)
     if method == "range":
         origin = data.lower.min(axis=0)
@@ -252,4 +280,5 @@ def standardize_intervals(lower: Any, upper: Any, method: str = "centers") -> tu
             "drop the column, or try another method."
         )
     low, high = (data.shaped((bounds - origin) / scale) for bounds in (data.lower, data.upper))
+    upper = aligned(upper, index_of(lower), "upper", "lower")
     return Labels.of(lower).attach(low), Labels.of(upper).attach(high)

@@ -1,18 +1,24 @@
 """Robbins's linear empirical Bayes estimator for vectors, rankings and intervals (Duan 2021, chapter 2)."""
 
+from __future__ import annotations
+
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.ebayes.estimate_plots import plot_shrinkage
-from bayesgof_py.ebayes.grouping import Grouped, group_codes, group_means, read_groups
 from bayesgof_py.ebayes.intervals.statistics import read_intervals
-from bayesgof_py.ebayes.labelled import Labels, TabularResult, require_workable_scale
-from bayesgof_py.ebayes.linear.matrices import POSITIVE_PARTS, Shrinkage
+from bayesgof_py.ebayes.linear.shrinkage import POSITIVE_PARTS, Shrinkage
 from bayesgof_py.ebayes.rankings.ranks import rank_scores, require_rankings
-from bayesgof_py.rbase.checks import FloatArray, as_positive, match_arg
+from bayesgof_py.ebayes.results.cautions import warn_of_extreme_groups
+from bayesgof_py.ebayes.results.plots import plot_shrinkage
+from bayesgof_py.ebayes.results.tabular import TabularResult
+from bayesgof_py.rbase.checks import as_positive, match_arg
+from bayesgof_py.rbase.types import ArrayLike, FloatArray
+from bayesgof_py.studies.groups import Grouped, Groups, group_codes, group_means, group_spreads, read_groups
+from bayesgof_py.studies.matrices import Labelled, Labels, require_workable_scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,23 +37,24 @@ class LinearEB(TabularResult):
     prior_covariance : shape (p, p). P, the estimated covariance of the true group means.
     """
 
-    estimates: Any
-    group_means: Any
-    sizes: Any
-    grand_mean: Any
-    within_covariance: Any
-    prior_covariance: Any
+    estimates: Labelled
+    group_means: Labelled
+    sizes: Labelled
+    grand_mean: Labelled
+    within_covariance: Labelled
+    prior_covariance: Labelled
     _rule: Shrinkage = field(repr=False)
     _labels: Labels = field(repr=False)
 
     @classmethod
     def _fit(cls, data: Grouped, name: str, positive_part: Any, radii: FloatArray | None = None) -> Self:
         """`radii` are the half-widths of interval data, whose centres are `data.values`."""
-        rule_name = match_arg(positive_part, list(POSITIVE_PARTS), "positive_part")
+        rule_name = match_arg(positive_part, list(POSITIVE_PARTS), "positive_part", any_case=True)
         sizes, codes, labels = data.sizes, data.codes, data.labels
-        if sizes.size < 2:
+        seen, freedom = sizes > 0, sizes - (radii is None)
+        if seen.sum() < 2:
             raise ValueError(f"{name}: has one group, and the groups learn from each other; pass at least 2.")
-        if radii is None and sizes.min() < 2:
+        if radii is None and (sizes == 1).any():
             raise ValueError(
                 f"{name}: {data.row_name(int(np.argmax(sizes[codes] < 2)))} is alone in its group, which therefore "
                 "has no variance; give every group at least 2 observations."
@@ -57,13 +64,14 @@ class LinearEB(TabularResult):
         origin = rows[0]  # measured from here, a constant variable is exactly 0
         means = group_means(rows - origin, codes, sizes)
         residuals = rows - origin - means[codes]
-        weights = 1 / (sizes.size * (sizes - (radii is None)))[codes, None]
-        within = (weights * residuals).T @ residuals
-        if radii is not None:
-            within += np.diag((weights * radii**2).sum(axis=0) / 3)
-        centre = means.mean(axis=0)
-        rule = Shrinkage.fit(means - centre, within, sizes, rule_name)
-        estimates = centre + rule.apply(means - centre, sizes)
+        weights = 1 / (seen.sum() * freedom[codes, None])
+        widths = np.zeros_like(rows) if radii is None else radii**2 / 3
+        within = (weights * residuals).T @ residuals + np.diag((weights * widths).sum(axis=0))
+        warn_of_extreme_groups(data, means, group_spreads(residuals**2 + widths, codes, freedom))
+        centre = means[seen].mean(axis=0)
+        rule = Shrinkage.fit(means[seen] - centre, within, sizes[seen], rule_name)
+        estimates, means[~seen] = np.tile(centre, (sizes.size, 1)), np.nan
+        estimates[seen] += rule.apply(means[seen] - centre, sizes[seen])
 
         def by_group(values: FloatArray) -> Any:
             return labels.attach(values.reshape(-1, *data.values.shape[1:]))
@@ -85,7 +93,7 @@ class LinearEB(TabularResult):
             **extra,
         )
 
-    def shrinkage(self, size: float) -> Any:
+    def shrinkage(self, size: float) -> FloatArray | pd.DataFrame:
         """The matrix B = P (P + S / size)⁻¹, which multiplies a group's deviation from the grand mean."""
         return self._labels.per_column(self._rule.matrix(as_positive(size, "size")))
 
@@ -99,7 +107,7 @@ class LinearEB(TabularResult):
     def _heading(self) -> str:
         return f"Linear empirical Bayes estimates for {len(self.sizes):,} groups"
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw the estimates against the group means. Returns the axes."""
         means, estimates = (np.asarray(part).reshape(len(part), -1) for part in (self.group_means, self.estimates))
         names = self._labels.column_names(means.shape[1])
@@ -111,7 +119,7 @@ class RankingLinearEB(LinearEB):
     """A `LinearEB` of rankings: `estimates` are shrunk mean ranks, and `ranks` puts them in order."""
 
     @property
-    def ranks(self) -> Any:
+    def ranks(self) -> FloatArray | pd.DataFrame:
         """The rank of each item's estimate within its group. Equal estimates share the lowest of their ranks."""
         return self._labels.attach(rank_scores(np.asarray(self.estimates)))
 
@@ -137,14 +145,14 @@ class IntervalLinearEB(LinearEB):
         data, not credible intervals.
     """
 
-    lower: Any
-    upper: Any
+    lower: Labelled
+    upper: Labelled
 
     def _blocks(self) -> dict[str, Any]:
         return super()._blocks() | {"lower": self.lower, "upper": self.upper}
 
 
-def linear_eb(groups: Any, *, group: Any = None, positive_part: str = "affine") -> LinearEB:
+def linear_eb(groups: Groups, *, group: Hashable | ArrayLike | None = None, positive_part: str = "affine") -> LinearEB:
     """Estimate the means of many groups by the best linear rule, with no model for their distributions.
 
     Group i, with mean m_i of n_i observations, gets m + P (P + S / n_i)⁻¹ (m_i - m). Here m and U are the mean and
@@ -153,7 +161,8 @@ def linear_eb(groups: Any, *, group: Any = None, positive_part: str = "affine") 
     Parameters
     ----------
     groups : list or dict of array_like, or DataFrame
-        At least 2 groups, each of shape (n_i, p) or (n_i,) with n_i >= 2. Or one long table of all the observations.
+        At least 2 groups, each of shape (n_i, p) or (n_i,) with n_i >= 2; an empty one gets m. Or one long table of
+        all the observations.
     group : column name or array_like, optional
         For a long table: the column that holds each row's group ("group" by default), or the labels themselves.
         Groups keep their order of first appearance.
@@ -165,16 +174,20 @@ def linear_eb(groups: Any, *, group: Any = None, positive_part: str = "affine") 
     Returns
     -------
     LinearEB
+        With `estimates`, one row for each group, the fitted covariances and `shrinkage(size)`.
 
     Examples
     --------
-    >>> linear_eb([[1, 3], [4, 6], [7, 9]]).estimates.round(2)
+    >>> from bayesgof_py import ebayes
+    >>> ebayes.linear_eb([[1, 3], [4, 6], [7, 9]]).estimates.round(2)
     array([2.33, 5.  , 7.67])
     """
     return LinearEB._fit(read_groups(groups, "groups", group), "groups", positive_part)
 
 
-def linear_eb_rankings(groups: Any, *, group: Any = None, positive_part: str = "affine") -> RankingLinearEB:
+def linear_eb_rankings(
+    groups: Groups, *, group: Hashable | ArrayLike | None = None, positive_part: str = "affine"
+) -> RankingLinearEB:
     """`linear_eb` for groups of rankings of the same items, such as several years of league tables.
 
     Parameters
@@ -186,6 +199,15 @@ def linear_eb_rankings(groups: Any, *, group: Any = None, positive_part: str = "
     Returns
     -------
     RankingLinearEB
+        With the shrunk mean ranks in `estimates`, and their order in `ranks`.
+
+    Examples
+    --------
+    >>> from bayesgof_py import ebayes
+    >>> years = [[[1, 2, 3], [1, 3, 2], [1, 2, 3]], [[2, 1, 3], [3, 1, 2], [2, 1, 3]]]
+    >>> ebayes.linear_eb_rankings(years).ranks
+    array([[1, 2, 3],
+           [2, 1, 3]])
     """
     data = read_groups(groups, "groups", group)
     if data.values.ndim != 2 or data.values.shape[1] < 2:
@@ -195,13 +217,14 @@ def linear_eb_rankings(groups: Any, *, group: Any = None, positive_part: str = "
 
 
 def linear_eb_intervals(
-    lower: Any, upper: Any, *, group: Any = None, positive_part: str = "affine"
+    lower: ArrayLike, upper: ArrayLike, *, group: Hashable | ArrayLike | None = None, positive_part: str = "affine"
 ) -> IntervalLinearEB:
     """`linear_eb` for intervals or boxes, with the mean and covariance of `interval_statistics` in each group.
 
     Parameters
     ----------
     lower, upper : array_like, shape (n,) or (n, p)
+        The ends of n intervals, or of n boxes in p variables.
     group : array_like, shape (n,), optional
         The group of each row. By default each row is its own group, with its width as its noise.
     positive_part
@@ -210,6 +233,13 @@ def linear_eb_intervals(
     Returns
     -------
     IntervalLinearEB
+        With the shrunk centres in `estimates`, and the shrunk bounds in `lower` and `upper`.
+
+    Examples
+    --------
+    >>> from bayesgof_py import ebayes
+    >>> ebayes.linear_eb_intervals([0, 3, 6], [4, 7, 10]).estimates.round(2)
+    array([2.44, 5.  , 7.56])
     """
     intervals = read_intervals(lower, upper)
     count, labels = len(intervals.lower), intervals.labels

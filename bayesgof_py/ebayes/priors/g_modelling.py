@@ -1,27 +1,31 @@
 """Efron's g-modelling: the log of the prior is a natural spline, fitted by penalised marginal likelihood."""
 
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
+from bayesgof_py.ebayes.priors.cells import Cells
 from bayesgof_py.ebayes.priors.discrete_prior import (
+    Block,
     DiscretePrior,
+    discrete_blocks,
     log_likelihood,
-    require_possible,
-    warn_of_runaway_rates,
+    warn_unless_identified,
 )
-from bayesgof_py.ebayes.priors.mixture_kernels import Sample, read_sample
+from bayesgof_py.ebayes.priors.sample import Sample, read_sample
+from bayesgof_py.ebayes.results.cautions import warn_rows
 from bayesgof_py.rbase import checks
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import ConvergenceWarning, warn
+from bayesgof_py.rbase.types import ArrayLike, FloatArray
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FEWEST_POINTS, MOST_POINTS = 100, 500
 MAX_STEPS = 500
 # Of the penalised log likelihood per study.
 SLOPE_TOLERANCE = 1e-7
@@ -36,16 +40,27 @@ class Deconvolution(DiscretePrior):
     coefficients : ndarray, shape (df,)
         Of the spline basis, whose columns have mean zero and length one.
     penalty : float
+        Efron's c0.
     """
 
     coefficients: FloatArray
     penalty: float
+    _cells: Cells | None = field(default=None, repr=False)
 
-    def _heading(self) -> str:
-        settings = f"df {self.coefficients.size}, penalty {self.penalty:g}"
-        return f"Deconvolution ({self._describe()}); {settings}; 95% intervals"
+    def _blocks(self, sample: Sample) -> Iterator[Block]:
+        return _blocks(sample, self.support, self.mass, self._cells)
 
-    def _draw_prior(self, ax: "Axes") -> None:
+    def _reaching(self, lower: FloatArray, upper: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """An interval takes in the whole of an end cell, whose midpoint would be a floor under rare events."""
+        if self._cells is None:
+            return lower, upper
+        low, high = self.sample.kernel.from_stable(np.array([self._cells.low, self._cells.high]))
+        return np.where(lower == self.support[0], low, lower), np.where(upper == self.support[-1], high, upper)
+
+    def _settings(self) -> str:
+        return f"df {self.coefficients.size}, penalty {self.penalty:g}; 95% intervals"
+
+    def _draw_prior(self, ax: Axes) -> None:
         density = self.mass / np.gradient(self.support)
         ax.plot(self.support, density, label="deconvolution")
         # Cells that narrow towards an end can make a spike there, which would flatten everything else.
@@ -55,7 +70,6 @@ class Deconvolution(DiscretePrior):
         ax.set_ylabel("prior density")
 
 
-@lru_cache(maxsize=32)
 def spline_basis(points: int, df: int) -> FloatArray:
     """R's `ns(1:points, df)`, each column centred and scaled to length one. The penalty depends on this choice."""
     from scipy.interpolate import BSpline
@@ -68,34 +82,41 @@ def spline_basis(points: int, df: int) -> FloatArray:
     return basis / np.linalg.norm(basis, axis=0)
 
 
-def _default_support(sample: Sample) -> FloatArray:
-    """Midpoints of equal cells on the stable scale, over the range of the studies' own estimates."""
-    kernel = sample.kernel
-    centres = kernel.stable(sample.peaks)
-    width = np.quantile(kernel.width(sample.size), 0.5, weights=sample.weights, method="inverted_cdf")
-    margin = max(0, width - np.ptp(centres) / 2)
-    low, high = np.clip([centres.min() - margin, centres.max() + margin], *kernel.stable(np.array(kernel.domain)))
-    points = int(np.clip(4 * (high - low) / width, FEWEST_POINTS, MOST_POINTS))
-    return kernel.from_stable(low + (high - low) * (np.arange(points) + 0.5) / points)
+def _blocks(sample: Sample, support: FloatArray, mass: FloatArray, cells: Cells | None) -> Iterator[Block]:
+    resolved = np.arange(sample.y.size) if cells is None else np.flatnonzero(~cells.unresolved(sample))
+    yield from discrete_blocks(sample, support, mass, resolved)
+    for rows, theta, cell, logs in () if cells is None else cells.nodes(sample):
+        yield rows, theta, logs + np.log(np.maximum(mass, np.finfo(float).tiny))[cell]
 
 
-def _read_support(support: Any, sample: Sample) -> FloatArray:
+def _densities(sample: Sample, support: FloatArray, cells: Cells | None) -> FloatArray:
+    """The likelihood of each point or cell, a study to a column, each up to its own factor."""
+    densities = np.empty((support.size, sample.y.size))
+    for rows, _, logs in discrete_blocks(sample, support, np.ones(support.size), np.arange(sample.y.size)):
+        densities[:, rows] = np.exp(np.maximum(logs - logs.max(axis=0), -300))
+    for rows, _, cell, logs in () if cells is None else cells.nodes(sample):
+        densities[:, rows] = np.exp(-300)
+        np.add.at(densities, (cell, rows), np.exp(logs - logs.max(axis=0)))
+    return densities
+
+
+def _read_support(support: ArrayLike, sample: Sample) -> FloatArray:
     points = checks.as_vector(support, "support", min_size=2)
     sample.require_in_domain(points, "support")
     rising = np.diff(points, prepend=-np.inf) > 0
     checks.require_rows(rising, "support", lambda row: f"is {points[row]:g}", "put the points in rising order")
+    stable = sample.kernel.stable(points)
+    gaps = np.diff(stable, prepend=stable[0], append=stable[-1])[np.searchsorted(stable, sample.centres)]
+    problem = "the study is more precise than the support is fine, so its estimate is drawn to the nearest point"
+    warn_rows(gaps > 4 * sample.widths, problem, "pass a finer support, or none")
     return points
 
 
-def _maximise(sample: Sample, support: FloatArray, basis: FloatArray, penalty: float) -> tuple[FloatArray, bool]:
+def _maximise(densities: FloatArray, weights: FloatArray, basis: FloatArray, penalty: float) -> tuple[FloatArray, bool]:
     """The spline's coefficients, and whether the slope there is zero."""
     from scipy.optimize import minimize
 
-    densities = np.empty((support.size, sample.y.size))
-    for rows in sample.blocks(support.size):
-        logs = sample.log_densities(support, rows)
-        densities[:, rows] = np.exp(np.maximum(logs - logs.max(axis=0), -300))
-    shares, penalty = sample.weights / sample.weights.sum(), penalty / sample.weights.sum()
+    shares, penalty = weights / weights.sum(), penalty / weights.sum()
 
     def loss(alpha: FloatArray) -> tuple[float, FloatArray]:
         mass = special.softmax(basis @ alpha)
@@ -126,55 +147,79 @@ def _maximise(sample: Sample, support: FloatArray, basis: FloatArray, penalty: f
 
 
 def deconvolve(
-    y: Any,
-    size: Any = None,
+    y: ArrayLike,
+    size: ArrayLike | None = None,
     family: str = "Normal",
     *,
-    weights: Any = None,
+    weights: ArrayLike | None = None,
     zero_truncated: bool = False,
-    support: Any = None,
+    support: ArrayLike | None = None,
     df: int = 5,
     penalty: float = 1.0,
 ) -> Deconvolution:
     """A smooth prior on a grid, by Efron's g-modelling.
 
     The masses are proportional to exp(Q a), where Q is a natural spline basis, and `a` maximises the marginal log
-    likelihood less penalty * ||a||.
+    likelihood less penalty * ||a||. With an evenly spaced `support` this is the model of R's ``deconvolveR::deconv``,
+    whose `tau`, `pDegree` and `c0` are `support`, `df` and `penalty`.
 
     Parameters
     ----------
-    y, size, family, weights, zero_truncated
-        As in `npmle`.
+    y : array_like, shape (k,)
+        Estimates, successes, counts or waiting times.
+    size : float or array_like, shape (k,)
+        Normal: standard errors. Binomial: trials. Poisson and Exponential: exposures that multiply the rate, 1 if
+        left out. A study with no trials or exposure gets the prior.
+    family : {"Normal", "Binomial", "Poisson", "Exponential"}
+        In any letter case.
+    weights : array_like, shape (k,), optional
+        How many studies each row stands for.
+    zero_truncated : bool
+        Poisson counts of zero could not be seen. The prior is then that of the units which were seen.
     support : array_like, optional
         The grid, in rising order. The spline runs over the points' ranks, so a grid even in log(theta) gives a spline
-        in log(theta). By default, 100 to 500 points over the range of the studies' own estimates, even in theta
-        (Normal), arcsin(sqrt(theta)) (Binomial), sqrt(theta) (Poisson) or log(theta) (Exponential).
+        in log(theta). By default, 100 to 500 cells over the range of the studies' own estimates, even in theta
+        (Normal), arcsin(sqrt(theta)) (Binomial), sqrt(theta) (Poisson) or log(theta) (Exponential, up to the highest
+        rate that the times show). A precise study is then integrated within its cell, and a far outlier is left out
+        of the prior and unshrunk, with a warning.
     df : int
         The spline's degrees of freedom (Efron's p).
     penalty : float
         Efron's c0, zero or more. It pulls the masses towards being equal.
 
+    Returns
+    -------
+    Deconvolution
+        With `support`, `mass`, each study's `mean`, `interval(level)`, `table()`, `predict(y, size)` and `plot()`.
+
     Examples
     --------
-    >>> fit = deconvolve([0, 1, 2, 2, 5, 9], 20, "Binomial")
-    >>> fit.predict(4, 14).shape
-    (1, 8)
+    >>> from bayesgof_py import ebayes
+    >>> fit = ebayes.deconvolve([0, 1, 2, 2, 5, 9], 20, "Binomial")
+    >>> fit.predict(4, 14)[["mean", "lower", "upper"]].round(2)
+       mean  lower  upper
+    0  0.27    0.1   0.43
     """
     sample, labels = read_sample(y, size, family, weights, zero_truncated)
-    distinct = sample.distinct()
-    points = _default_support(distinct) if support is None else _read_support(support, sample)
-    if support is not None:
-        require_possible(sample, points, "y", "widen support")
+    pooled, cells = sample.pooled(), None
+    warn_unless_identified(pooled, "deconvolve")
+    if support is None:
+        cells = Cells.covering(pooled)
+        points, pooled = sample.kernel.from_stable(cells.midpoints), pooled.take(~cells.beyond(pooled))
+        problem = "y lies so far from the rest that it is left out of the prior and its likelihood, and is not shrunk"
+        warn_rows(cells.beyond(sample), problem, "check it, or pass a support that covers it")
+    else:
+        points = _read_support(support, sample)
     df = checks.as_count(df, "df", minimum=1, maximum=points.size - 1)
     penalty = checks.as_number(penalty, "penalty")
     if penalty < 0:
         raise ValueError(f"penalty: is {penalty:g}; pass zero or more.")
-    if support is None:
-        warn_of_runaway_rates(sample, "deconvolve")
     basis = spline_basis(points.size, df)
-    coefficients, converged = _maximise(distinct, points, basis, penalty)
+    coefficients, converged = _maximise(_densities(pooled, points, cells), pooled.weights, basis, penalty)
     if not converged:
         warn("deconvolve: the fit did not reach a maximum; raise penalty or lower df.", ConvergenceWarning)
     mass = special.softmax(basis @ coefficients)
-    fitted = log_likelihood(distinct, points, mass)
-    return Deconvolution(points, mass, fitted, converged, sample, labels, coefficients, penalty)
+    fitted = log_likelihood(pooled, _blocks(pooled, points, mass, cells))
+    fit = Deconvolution(points, mass, fitted, converged, sample, labels, coefficients, penalty, cells)
+    fit.check(sample, "check it, or pass a support that covers it")
+    return fit

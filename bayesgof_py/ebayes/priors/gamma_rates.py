@@ -1,28 +1,30 @@
 """Poisson counts with gamma-distributed rates: Clayton and Kaldor's smoothing of disease rates."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayesgof_py.ebayes.interval_plot import draw_intervals
-from bayesgof_py.ebayes.labelled import Labels, TabularResult
-from bayesgof_py.ebayes.measurements import shared_labels
+from bayesgof_py.ebayes.results.cautions import lone_extreme, warn_rows
+from bayesgof_py.ebayes.results.plots import plot_intervals
+from bayesgof_py.ebayes.results.tabular import TabularResult
 from bayesgof_py.rbase import checks
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
-from bayesgof_py.rbase.plotting import axes_for
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, PerStudy
+from bayesgof_py.studies.families import POISSON
+from bayesgof_py.studies.intake import as_studies
+from bayesgof_py.studies.kernels import KERNELS, vague
+from bayesgof_py.studies.matrices import Labels
+from bayesgof_py.studies.maximiser import conjugate_loglik, fit_conjugate
+from bayesgof_py.studies.rows import Studies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-# A shape this many times the largest count adds 0.1% to the Poisson variance, and counts as infinite.
-POISSON_LIMIT = 1e3
-MAX_COUNT = 1e12
-MAX_EXPOSURE_RATIO = 1e30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,9 +44,9 @@ class PoissonGammaFit(TabularResult):
 
     shape: float
     rate: float
-    mean: Any
-    observed: Any
-    expected: Any
+    mean: PerStudy
+    observed: PerStudy
+    expected: PerStudy
     log_likelihood: float
     method: str
     _labels: Labels = field(repr=False)
@@ -54,27 +56,25 @@ class PoissonGammaFit(TabularResult):
         shapes, rates = _posteriors(np.asarray(self.observed), np.asarray(self.expected), self.shape, self.rate)
         return np.column_stack([special.gammaincinv(shapes, tail), special.gammainccinv(shapes, tail)]) / rates[:, None]
 
-    def interval(self, level: float = 0.95) -> Any:
+    def interval(self, level: float = 0.95) -> FloatArray | pd.DataFrame:
         """Equal-tailed credible intervals, taking the fitted prior as known: shape (n, 2), lower then upper."""
-        bounds = self._bounds(level)
-        return bounds if self._labels.index is None else pd.DataFrame(bounds, self._labels.index, ["lower", "upper"])
+        return self._labels.bounds(*self._bounds(level).T)
 
     def table(self, level: float = 0.95) -> pd.DataFrame:
         """One row for each count: its raw rate, its smoothed rate and the credible interval."""
         lower, upper = self._bounds(level).T
-        data = {"observed": self.observed, "expected": self.expected, "raw": np.divide(self.observed, self.expected)}
+        raw = POISSON.raw_estimate(np.asarray(self.observed), np.asarray(self.expected))
+        data = {"observed": self.observed, "expected": self.expected, "raw": raw}
         return self._labels.frame(data | {"mean": self.mean, "lower": lower, "upper": upper})
 
     def _heading(self) -> str:
         return f"Poisson-gamma ({self.method}): shape {self.shape:.6g}, rate {self.rate:.6g}; 95% intervals"
 
-    def plot(self, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
         """Draw the smoothed rates and their credible intervals, in order of size, and return the axes."""
-        bounds = self._bounds(level)
-        ax = axes_for(ax)
-        draw_intervals(ax, np.asarray(self.mean), bounds, self._labels.index, level)
-        ax.set_xlabel("smoothed rate")
-        return ax
+        return plot_intervals(
+            np.asarray(self.mean), self._bounds(level), self._labels.index, level, "smoothed rate", ax
+        )
 
 
 def _posteriors(counts: FloatArray, exposure: FloatArray, shape: float, rate: float) -> tuple[FloatArray, FloatArray]:
@@ -84,48 +84,36 @@ def _posteriors(counts: FloatArray, exposure: FloatArray, shape: float, rate: fl
     return shape + counts, rate + exposure
 
 
-def _log_likelihood(counts: FloatArray, means: FloatArray, shape: float) -> float:
-    if math.isinf(shape):
-        return float(np.sum(special.xlogy(counts, means) - means - special.gammaln(counts + 1)))
-    ways = -special.betaln(shape, counts + 1) - np.log(shape + counts)
-    return float(np.sum(ways - counts * np.log1p(shape / means) - shape * np.log1p(means / shape)))
+def _maximum_likelihood(rows: Studies) -> tuple[float, float]:
+    """The prior's shape and scale."""
+    peak = fit_conjugate(POISSON, rows).peak
+    return (math.inf, 0.0) if peak is None else peak.g
 
 
-def _maximum_likelihood(counts: FloatArray, exposure: FloatArray) -> tuple[float, float]:
-    """The prior's shape and mean. Unequal exposures can give several maxima, so the whole profile is scanned."""
-    from scipy.optimize import brentq
-
-    pooled = counts.sum() / exposure.sum()
-    distinct, repeats = np.unique(counts, return_counts=True)
-    bracket = math.log(exposure.min() / exposure.max() * pooled / 2), math.log(2 * np.max(counts / exposure))
-
-    def best_mean(shape: float) -> float:
-        def slope(log_mean: float) -> float:
-            means = math.exp(log_mean) * exposure
-            return np.sum((counts - means) / (shape + means))
-
-        return math.exp(brentq(slope, *bracket, xtol=1e-13))
-
-    def profile_slope(log_shape: float) -> float:
-        shape = math.exp(log_shape)
-        rises = special.digamma(shape + distinct) - special.digamma(shape)
-        return repeats @ rises - np.log1p(best_mean(shape) * exposure / shape).sum()
-
-    grid = np.arange(math.log(1e-4 / counts.size), math.log(POISSON_LIMIT * counts.max()) + 1)
-    slopes = np.array([profile_slope(point) for point in grid])
-    peaks = np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] <= 0))
-    shapes = [math.exp(brentq(profile_slope, grid[at], grid[at + 1], xtol=1e-12)) for at in peaks]
-    fits = [(math.inf, pooled), *((shape, best_mean(shape)) for shape in shapes)]
-    return max(fits, key=lambda fit: _log_likelihood(counts, fit[1] * exposure, fit[0]))
+def _moments(rows: Studies) -> tuple[float, float]:
+    raw = rows.y / rows.size
+    mean = float(rows.weight @ raw) / rows.count
+    spread = float(rows.weight @ (raw - mean) ** 2) / max(rows.count - 1, 1)
+    return (mean**2 / spread, spread / mean) if spread > 1e-28 * mean**2 else (math.inf, 0.0)
 
 
-def _moments(counts: FloatArray, exposure: FloatArray) -> tuple[float, float]:
-    raw = counts / exposure
-    spread = np.var(raw / raw.mean(), ddof=1)
-    return 1 / spread if spread > 1e-28 else math.inf, raw.mean()
+def _fit(studies: Studies, method: str) -> tuple[float, float]:
+    """The prior's shape and scale, with a warning if they hang on one count."""
+    fit, kernel = _maximum_likelihood if method == "ml" else _moments, KERNELS["Poisson"]
+    rows = np.flatnonzero(studies.informative)
+    centres = kernel.stable(studies.y[rows] / studies.size[rows])
+    telling = ~vague(centres, kernel.width(studies.size[rows]))
+    # The likelihood gives a vague row its due, but a moment would count it in full.
+    shape, scale = fit(studies.take(rows if method == "ml" else rows[telling]).pooled())
+    rows, centres = rows[telling], centres[telling]
+    extreme = lone_extreme(centres - np.median(centres))
+    if extreme is not None and fit(studies.take(np.delete(rows, extreme)).pooled())[0] > 2 * shape:
+        problem = "the rate is so extreme that it alone widens the prior, and the others are shrunk far less"
+        warn_rows(np.arange(studies.y.size) == rows[extreme], problem, "check it, or use shrink")
+    return shape, scale
 
 
-def poisson_gamma(observed: Any, expected: Any, method: str = "ml") -> PoissonGammaFit:
+def poisson_gamma(observed: ArrayLike, expected: ArrayLike, method: str = "ml") -> PoissonGammaFit:
     """Smooth rates by empirical Bayes: observed[i] ~ Poisson(expected[i] θ[i]), with θ[i] ~ Gamma(shape, rate).
 
     Parameters
@@ -133,7 +121,7 @@ def poisson_gamma(observed: Any, expected: Any, method: str = "ml") -> PoissonGa
     observed : array_like, shape (n,)
         At least two counts, not all zero.
     expected : float or array_like, shape (n,)
-        The expected counts, or any other exposure.
+        The expected counts, or any other exposure. A row with none gets the prior.
     method : {"ml", "moments"}
         Maximise the marginal likelihood, or match the prior's mean and variance to those of observed / expected.
         The second takes Poisson noise for spread in the rates, so it tends to shrink too little.
@@ -141,37 +129,28 @@ def poisson_gamma(observed: Any, expected: Any, method: str = "ml") -> PoissonGa
     Returns
     -------
     PoissonGammaFit
+        With the prior's `shape` and `rate`, each row's `mean`, `interval(level)`, `table()` and `plot()`.
 
     Examples
     --------
-    >>> fit = poisson_gamma([9, 39, 2, 28, 0], [1.4, 8.7, 5.6, 88.7, 4.2])
+    >>> from bayesgof_py import ebayes
+    >>> fit = ebayes.poisson_gamma([9, 39, 2, 28, 0], [1.4, 8.7, 5.6, 88.7, 4.2])
     >>> fit.mean.round(2)
     array([5.86, 4.43, 0.43, 0.32, 0.11])
     """
-    counts, exposure = checks.as_vector(observed, "observed", min_size=2), checks.as_vector(expected, "expected")
-    method = checks.match_arg(method, ["ml", "moments"], "method")
-    checks.require_counts(counts, "observed")
-    checks.require_rows(
-        counts <= MAX_COUNT, "observed", lambda row: f"is {counts[row]:g}", f"counts go up to {MAX_COUNT:g}"
-    )
-    checks.require_positive(exposure, "expected", "remove rows that have no exposure")
-    if exposure.size == 1:
-        exposure, labels = np.full(counts.size, exposure[0]), Labels.of_vector(observed)
-    else:
-        checks.require_same_length(observed=counts, expected=exposure)
-        labels = shared_labels(observed=observed, expected=expected)
-    unit = float(exposure.max())
-    checks.require_rows(
-        exposure >= unit / MAX_EXPOSURE_RATIO,
-        "expected",
-        lambda row: f"is {exposure[row]:g} where the largest is {unit:g}",
-        "check its units, or remove the row",
-    )
+    studies = as_studies(POISSON, observed, expected, names=("observed", "expected"))
+    method = checks.match_arg(method, ["ml", "moments"], "method", any_case=True)
+    counts, exposure, labels = studies.y, studies.size, Labels(studies.index)
+    if np.count_nonzero(exposure) < 2:
+        raise ValueError(
+            "observed: has fewer than 2 counts with any exposure, and one cannot show a spread; pass more."
+        )
     if not counts.any():
         raise ValueError("observed: every count is zero, so no prior can be fitted; pool more time or more areas.")
 
-    shape, prior_mean = (_maximum_likelihood if method == "ml" else _moments)(counts, exposure / unit)
-    rate = shape / prior_mean * unit
+    shape, scale = _fit(studies, method)
+    rate, rows = 1 / scale if scale else math.inf, studies.pooled()
+    loglik = conjugate_loglik(POISSON, shape, scale, rows) if scale else fit_conjugate(POISSON, rows).limit
     if shape > counts.sum():
         outcome = (
             "every row gets the pooled rate and its interval"
@@ -189,7 +168,7 @@ def poisson_gamma(observed: Any, expected: Any, method: str = "ml") -> PoissonGa
         mean=labels.attach(np.divide(*_posteriors(counts, exposure, shape, rate))),
         observed=labels.attach(counts),
         expected=labels.attach(exposure),
-        log_likelihood=_log_likelihood(counts, prior_mean * (exposure / unit), shape),
+        log_likelihood=float(loglik),
         method=method,
         _labels=labels,
     )

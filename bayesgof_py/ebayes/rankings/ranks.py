@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.types import FloatArray
 
 # Scores closer than this share of the largest are tied: the difference is rounding.
 _TIED = 1e-10

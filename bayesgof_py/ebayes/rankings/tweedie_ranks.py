@@ -1,21 +1,23 @@
 """Tweedie's formula for rankings, with a uniform, von Mises-Fisher or normal carrier (Duan 2021, section 3.7)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.ebayes.estimate_plots import plot_items
-from bayesgof_py.ebayes.labelled import Labels, TabularResult
 from bayesgof_py.ebayes.rankings.ranks import rank_scores
 from bayesgof_py.ebayes.rankings.von_mises import VonMisesFisher, fit_vmf, read_rankings, standardised
-from bayesgof_py.ebayes.tweedie_formula.core import ROUNDING
+from bayesgof_py.ebayes.results.cautions import ROUNDING, warn_rows
+from bayesgof_py.ebayes.results.plots import plot_items
+from bayesgof_py.ebayes.results.tabular import TabularResult
 from bayesgof_py.ebayes.tweedie_formula.joint_score import column_scores
-from bayesgof_py.ebayes.tweedie_formula.marginal import warn_rows
-from bayesgof_py.ebayes.tweedie_formula.vectors import as_covariance
 from bayesgof_py.rbase.checks import match_arg
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
+from bayesgof_py.rbase.types import ArrayLike, PerStudy, TableLike
+from bayesgof_py.studies.matrices import Labelled, Labels, as_covariance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,24 +35,24 @@ class RankingTweedie(TabularResult):
     carrier : the fitted `VonMisesFisher` of the "vmf" model, or None.
     """
 
-    mean: Any
-    mean_rank: Any
+    mean: Labelled
+    mean_rank: PerStudy
     model: str
     carrier: VonMisesFisher | None
     _labels: Labels = field(repr=False)
 
     @property
-    def average(self) -> Any:
+    def average(self) -> PerStudy:
         """The average of the posterior means, for each item."""
         return self._labels.per_column(np.asarray(self.mean).mean(axis=0))
 
     @property
-    def consensus(self) -> Any:
+    def consensus(self) -> PerStudy:
         """The items ranked by mean rank."""
         return self._labels.per_column(rank_scores(np.asarray(self.mean_rank)))
 
     @property
-    def ranking(self) -> Any:
+    def ranking(self) -> PerStudy:
         """The items ranked by `average`, 1 for the least. Only the normal model makes this an order of preference."""
         if self.model != "normal":
             warn(
@@ -70,7 +72,7 @@ class RankingTweedie(TabularResult):
     def _heading(self) -> str:
         return f"Tweedie's formula for {len(self.mean):,} rankings, {self.model} model"
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw each item's average and the middle 80% of its posterior means, in consensus order. Returns the axes."""
         means = np.asarray(self.mean)
         spans, order = np.quantile(means, [0.1, 0.9], axis=0), np.argsort(np.asarray(self.mean_rank))
@@ -79,7 +81,7 @@ class RankingTweedie(TabularResult):
 
 
 def tweedie_rankings(
-    rankings: Any, model: str = "uniform", *, noise_covariance: Any = None, score: str = "pearson"
+    rankings: TableLike, model: str = "uniform", *, noise_covariance: ArrayLike | None = None, score: str = "pearson"
 ) -> RankingTweedie:
     """The posterior mean of the parameter behind each of many rankings of the same items.
 
@@ -92,6 +94,7 @@ def tweedie_rankings(
     rankings : array_like, shape (n, t)
         Each row holds the ranks 1 to t of the items in the columns, without ties.
     model : {"uniform", "vmf", "normal"}
+        The carrier; see above.
     noise_covariance : float or array_like, shape (t,) or (t, t)
         Required by the normal model: the covariance of one judge's ranking about that judge's own mean, on the scale
         of `standardize_rankings`. It must be smaller than the covariance of the data.
@@ -101,8 +104,18 @@ def tweedie_rankings(
     Returns
     -------
     RankingTweedie
+        With each judge's `mean`, and the items' `average`, `ranking` and `consensus`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayesgof_py import ebayes
+    >>> rng = np.random.default_rng(0)
+    >>> ranks = rng.normal([0, 0.5, 1], size=(200, 3)).argsort().argsort() + 1
+    >>> ebayes.tweedie_rankings(ranks, "normal", noise_covariance=0.1, score="normal").ranking
+    array([1, 2, 3])
     """
-    model = match_arg(model, ["uniform", "vmf", "normal"], "model")
+    model = match_arg(model, ["uniform", "vmf", "normal"], "model", any_case=True)
     if (model == "normal") != (noise_covariance is not None):
         raise ValueError(
             "noise_covariance: pass it with model='normal' and with no other. One ranking from each judge cannot "
@@ -114,7 +127,7 @@ def tweedie_rankings(
     scores = column_scores(score, ranks, "rankings", labels.column_names(items))
     x = standardised(ranks)
     unit = float(np.ptp(x[0])) / (items - 1)
-    slopes = np.array([fitted._derivatives(column)[:2] for fitted, column in zip(scores, ranks.T, strict=True)])
+    slopes = np.array([fitted.log_slopes(column)[:2] for fitted, column in zip(scores, ranks.T, strict=True)])
     mean, carrier = slopes[:, 0].T / unit, None
     if model == "vmf":
         carrier = fit_vmf(rankings)

@@ -1,5 +1,7 @@
 """The von Mises-Fisher model of rankings (Duan 2021, section 3.7.1)."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -8,11 +10,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayesgof_py.ebayes.estimate_plots import plot_items
-from bayesgof_py.ebayes.labelled import Labels, TabularResult, as_matrix, as_rows, require_same_columns
 from bayesgof_py.ebayes.rankings.ranks import rank_scores, require_rankings
-from bayesgof_py.rbase.checks import FloatArray, as_flag, as_number, as_vector, match_arg
+from bayesgof_py.ebayes.results.plots import plot_items
+from bayesgof_py.ebayes.results.tabular import TabularResult
+from bayesgof_py.rbase.checks import as_flag, as_number, as_vector, match_arg
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, PerStudy, TableLike
+from bayesgof_py.studies.matrices import Labelled, Labels, as_matrix, as_rows, require_same_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +37,7 @@ def read_rankings(rankings: Any, name: str) -> FloatArray:
     return ranks
 
 
-def standardize_rankings(rankings: Any) -> Any:
+def standardize_rankings(rankings: TableLike) -> Labelled:
     """Put rankings of t items on the unit sphere: (rank - (t + 1) / 2) / sqrt(t (t² - 1) / 12).
 
     Parameters
@@ -45,6 +49,12 @@ def standardize_rankings(rankings: Any) -> Any:
     -------
     ndarray, Series or DataFrame
         Each ranking with sum 0 and length 1.
+
+    Examples
+    --------
+    >>> from bayesgof_py import ebayes
+    >>> ebayes.standardize_rankings([1, 3, 2]).round(3)
+    array([-0.707,  0.707,  0.   ])
     """
     ranks = as_rows(rankings, "rankings")
     read_rankings(np.atleast_2d(ranks), "rankings")
@@ -83,7 +93,7 @@ def _log_bessel_sum(kappa: float, items: int) -> float:
     return math.lgamma(items + 1) + float(log_mean)
 
 
-def vmf_constant(kappa: float, direction: Any, *, method: str | None = None, log: bool = False) -> float:
+def vmf_constant(kappa: float, direction: ArrayLike, *, method: str | None = None, log: bool = False) -> float:
     """The constant C that makes C exp(kappa direction · x) sum to 1 over the standardised rankings x.
 
     Parameters
@@ -101,6 +111,13 @@ def vmf_constant(kappa: float, direction: Any, *, method: str | None = None, log
     Returns
     -------
     float
+        C, or its logarithm.
+
+    Examples
+    --------
+    >>> from bayesgof_py import ebayes
+    >>> round(ebayes.vmf_constant(2.0, ebayes.standardize_rankings([1, 2, 3])), 4)
+    0.073
     """
     kappa, vector, log = as_number(kappa, "kappa"), as_vector(direction, "direction", min_size=2), as_flag(log, "log")
     items = vector.size
@@ -115,7 +132,7 @@ def vmf_constant(kappa: float, direction: Any, *, method: str | None = None, log
             AccuracyWarning,
         )
     default = "exact" if items <= DEFAULT_EXACT_ITEMS else "bessel"
-    exact = match_arg(default if method is None else method, ["exact", "bessel"], "method") == "exact"
+    exact = match_arg(default if method is None else method, ["exact", "bessel"], "method", any_case=True) == "exact"
     if exact and items > MAX_EXACT_ITEMS:
         raise ValueError(f"method: 'exact' takes at most {MAX_EXACT_ITEMS} items, not {items}; use 'bessel'.")
     log_constant = -(_log_exact_sum(kappa * vector) if exact else _log_bessel_sum(kappa, items))
@@ -136,14 +153,14 @@ class VonMisesFisher(TabularResult):
     mean_rank : shape (t,).
     """
 
-    direction: Any
+    direction: PerStudy
     kappa: float
     rho: float
-    mean_rank: Any
+    mean_rank: PerStudy
     _labels: Labels = field(repr=False)
 
     @property
-    def consensus(self) -> Any:
+    def consensus(self) -> PerStudy:
         """The most probable ranking: the items in order of mean rank."""
         return self._labels.per_column(rank_scores(np.asarray(self.mean_rank)))
 
@@ -151,7 +168,7 @@ class VonMisesFisher(TabularResult):
         """The normalising constant; see `vmf_constant`."""
         return vmf_constant(self.kappa, self.direction, method=method, log=log)
 
-    def probability(self, rankings: Any, *, method: str | None = None, log: bool = False) -> Any:
+    def probability(self, rankings: TableLike, *, method: str | None = None, log: bool = False) -> PerStudy:
         """The probability of each row of `rankings`, with the constant found by `method`."""
         ranks, labels = read_rankings(rankings, "rankings"), Labels.of(rankings)
         if ranks.shape[1] != len(self.direction):
@@ -168,14 +185,14 @@ class VonMisesFisher(TabularResult):
     def _heading(self) -> str:
         return f"Von Mises-Fisher ranking model: kappa {self.kappa:.5g}, rho {self.rho:.5g}"
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw the direction, item by item in consensus order. Returns the axes."""
         direction = np.asarray(self.direction)
         names = self._labels.column_names(direction.size)
         return plot_items(direction, None, names, np.argsort(direction), "direction (lower is ranked earlier)", ax)
 
 
-def fit_vmf(rankings: Any) -> VonMisesFisher:
+def fit_vmf(rankings: TableLike) -> VonMisesFisher:
     """Fit the von Mises-Fisher model to rankings.
 
     With rho the length of the mean standardised ranking, kappa = rho (t - 1 - rho²) / (1 - rho²).
@@ -188,6 +205,14 @@ def fit_vmf(rankings: Any) -> VonMisesFisher:
     Returns
     -------
     VonMisesFisher
+        With `kappa`, `direction`, `consensus` and `probability(rankings)`.
+
+    Examples
+    --------
+    >>> from bayesgof_py import ebayes
+    >>> model = ebayes.fit_vmf([[1, 2, 3], [1, 3, 2], [2, 1, 3], [1, 2, 3]])
+    >>> model.consensus, round(model.kappa, 2)
+    (array([1, 2, 3]), 2.46)
     """
     ranks, labels = read_rankings(rankings, "rankings"), Labels.of(rankings)
     if (ranks == ranks[0]).all():

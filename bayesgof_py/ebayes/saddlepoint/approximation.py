@@ -1,18 +1,22 @@
 """The saddlepoint density, and Tweedie's formula with it as the carrier (Duan 2021, section 3.6)."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from bayesgof_py.ebayes.labelled import Labels, as_rows
-from bayesgof_py.ebayes.saddlepoint import derivatives
 from bayesgof_py.ebayes.saddlepoint.carriers import Custom
 from bayesgof_py.ebayes.saddlepoint.cumulants import Carrier, solve_jointly
-from bayesgof_py.ebayes.tweedie_formula.core import Likelihood, TweedieFit
-from bayesgof_py.rbase.checks import FloatArray, as_count, as_flag, as_number, as_vector, require_rows
+from bayesgof_py.ebayes.tweedie_formula import derivatives
+from bayesgof_py.ebayes.tweedie_formula.moments import Likelihood, ScoreLike, TweedieFit
+from bayesgof_py.rbase.checks import as_count, as_flag, as_number, as_vector, require_rows
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, PerStudy
+from bayesgof_py.studies.matrices import Labels, as_rows
 
 # The step of the one difference that the skewness needs, as a share of the range over which K'' changes.
 _SKEWNESS_STEP = 1e-3
@@ -36,7 +40,8 @@ class Tilt(Likelihood):
     parameter = "tilt"
     observation = "observed value"
 
-    def check(self, x: FloatArray, name: str) -> None:
+    def read(self, values: Any, name: str) -> FloatArray:
+        x = super().read(values, name)
         low, high = (self.n * end for end in self.family.support)
         require_rows(
             (low < x) & (x < high),
@@ -45,14 +50,15 @@ class Tilt(Likelihood):
             f"a saddlepoint exists only strictly between {low:g} and {high:g} "
             "(tweedie_poisson and tweedie_binomial take counts at the ends)",
         )
+        return x
 
     def possible(self, mean: FloatArray) -> np.ndarray:
         return (self.family.domain[0] < mean) & (mean < self.family.domain[1])
 
     def saddlepoint(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The root t of n K'(t) = x, and n K with its derivatives there."""
-        t = self.family._solve(x / self.n)
-        cumulants = self.n * self.family._at(t)
+        t = self.family.solve(x / self.n)
+        cumulants = self.n * self.family.at(t)
         require_rows(
             ~np.isnan(cumulants[0]),
             "x",
@@ -75,18 +81,17 @@ class Tilt(Likelihood):
             return self.carrier_slopes(x)[order - 1]
         t, (_, _, second, third, fourth) = self.saddlepoint(x)
         step = _SKEWNESS_STEP / np.sqrt(second / self.n + (third / second) ** 2 + np.abs(fourth / second))
-        above, below = (self._curvature(self.n * self.family._at(t + side * step)) for side in (1, -1))
+        above, below = (self._curvature(self.n * self.family.at(t + side * step)) for side in (1, -1))
         return (above - below) / (2 * step * second)
 
 
 def _log_density(x: FloatArray, carrier: Carrier, n: int, tilt: Any) -> FloatArray:
     theta = as_number(tilt, "tilt")
-    at_theta = carrier._value(np.array([theta]))[0]
+    at_theta = carrier.value(np.array([theta]))[0]
     if np.isnan(at_theta):
         raise ValueError(f"tilt: is {theta:g}, where the carrier's K is not finite; pass a tilt nearer 0.")
     family = Tilt(carrier, n)
-    family.check(x, "x")
-    t, (value, _, variance, _, _) = family.saddlepoint(x)
+    t, (value, _, variance, _, _) = family.saddlepoint(family.read(x, "x"))
     return value - n * at_theta + (theta - t) * x - np.log(2 * math.pi * variance) / 2
 
 
@@ -110,7 +115,14 @@ def _joint_log_density(x: FloatArray, carrier: Any, n: int, tilt: Any) -> FloatA
     return exponent - np.linalg.slogdet(2 * math.pi * n * hessian)[1] / 2
 
 
-def saddlepoint_density(x: Any, carrier: Any, *, n: int = 1, tilt: Any = 0.0, log: bool = False) -> Any:
+def saddlepoint_density(
+    x: ArrayLike,
+    carrier: Carrier | Callable[[FloatArray], FloatArray],
+    *,
+    n: int = 1,
+    tilt: ArrayLike = 0.0,
+    log: bool = False,
+) -> float | PerStudy:
     """The saddlepoint approximation exp(K(t) - t x) / sqrt(2 pi K''(t)), where K'(t) = x. It is not renormalised.
 
     Parameters
@@ -129,11 +141,13 @@ def saddlepoint_density(x: Any, carrier: Any, *, n: int = 1, tilt: Any = 0.0, lo
     Returns
     -------
     float, ndarray or Series
+        One density for each point.
 
     Examples
     --------
-    >>> from bayesgof_py.ebayes import carriers
-    >>> round(saddlepoint_density(1.0, carriers.Exponential()) / math.exp(-1), 4)
+    >>> import math
+    >>> from bayesgof_py import ebayes
+    >>> round(ebayes.saddlepoint_density(1.0, ebayes.carriers.Exponential()) / math.exp(-1), 4)
     1.0844
     """
     points, n, log = as_rows(x, "x"), as_count(n, "n", minimum=1), as_flag(log, "log")
@@ -145,7 +159,9 @@ def saddlepoint_density(x: Any, carrier: Any, *, n: int = 1, tilt: Any = 0.0, lo
     return float(values[0]) if np.ndim(x) == 0 else Labels(Labels.of(x).index).attach(values)
 
 
-def saddlepoint_tweedie(x: Any, carrier: Any, *, score: Any = "pearson", n: int = 1) -> TweedieFit:
+def saddlepoint_tweedie(
+    x: ArrayLike, carrier: Carrier | Callable[[FloatArray], FloatArray], *, score: ScoreLike = "pearson", n: int = 1
+) -> TweedieFit:
     """Tweedie's formula for any exponential family, from the cumulant function K of its carrier alone.
 
     Each x[i] has density exp(theta[i] x - K(theta[i])) times the carrier's. The posterior mean of the tilt theta is
@@ -166,5 +182,16 @@ def saddlepoint_tweedie(x: Any, carrier: Any, *, score: Any = "pearson", n: int 
     Returns
     -------
     TweedieFit
+        With the tilt's `mean`, `variance`, `interval(level)` and `predict(new)`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayesgof_py import ebayes
+    >>> rng = np.random.default_rng(0)
+    >>> totals = rng.gamma(30, 1 / rng.gamma(40, 1 / 20, 2000))  # times to 30 failures, at rates near 2
+    >>> fit = ebayes.saddlepoint_tweedie(totals, ebayes.carriers.Exponential(rate=2), n=30)
+    >>> (2 - fit.predict([10, 15, 25]).mean).round(1)
+    array([2.4, 2. , 1.5])
     """
-    return TweedieFit._fit(x, "x", Tilt(_as_carrier(carrier), as_count(n, "n", minimum=1)), score)
+    return TweedieFit.fitted(x, "x", Tilt(_as_carrier(carrier), as_count(n, "n", minimum=1)), score)

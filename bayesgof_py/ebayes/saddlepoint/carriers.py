@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bayesgof_py.ebayes.saddlepoint import derivatives
 from bayesgof_py.ebayes.saddlepoint.cumulants import Carrier
-from bayesgof_py.rbase.checks import FloatArray, as_count, as_level, as_number, as_positive, as_vector
+from bayesgof_py.ebayes.tweedie_formula import derivatives
+from bayesgof_py.rbase.checks import as_count, as_level, as_number, as_positive, as_vector
+from bayesgof_py.rbase.types import FloatArray
 
 __all__ = [
     "Beta",
@@ -53,7 +54,7 @@ class Normal(_Named):
     def _cumulants(self, t: FloatArray) -> Sequence[Any]:
         return t * (self.mean + self.sd**2 * t / 2), self.mean + self.sd**2 * t, self.sd**2, 0, 0
 
-    def _solve(self, x: FloatArray) -> FloatArray:
+    def solve(self, x: FloatArray) -> FloatArray:
         return (x - self.mean) / self.sd**2
 
 
@@ -73,7 +74,7 @@ class Laplace(_Named):
         value = self.mean * t - np.log1p(-((self.scale * t) ** 2))
         return value, self.mean + 2 * t * up * down, up**2 + down**2, 2 * (up**3 - down**3), 6 * (up**4 + down**4)
 
-    def _solve(self, x: FloatArray) -> FloatArray:
+    def solve(self, x: FloatArray) -> FloatArray:
         return (x - self.mean) / self.scale / (self.scale + np.hypot(self.scale, x - self.mean))
 
 
@@ -93,7 +94,7 @@ class _GammaFamily(_Named):
         slopes = (self.shape * math.factorial(order - 1) / (self.rate - t) ** order for order in range(1, 5))
         return -self.shape * np.log1p(-t / self.rate), *slopes
 
-    def _solve(self, x: FloatArray) -> FloatArray:
+    def solve(self, x: FloatArray) -> FloatArray:
         return self.rate - self.shape / x
 
 
@@ -162,7 +163,7 @@ class Poisson(_Named):
     def _cumulants(self, t: FloatArray) -> Sequence[Any]:
         return [self.rate * np.expm1(t)] + [self.rate * np.exp(t)] * 4
 
-    def _solve(self, x: FloatArray) -> FloatArray:
+    def solve(self, x: FloatArray) -> FloatArray:
         return np.log(x / self.rate)
 
 
@@ -183,7 +184,7 @@ class Binomial(_Named):
         value, variance = self.trials * (math.log1p(-self.p) - special.log_expit(-log_odds)), self.trials * p * q
         return value, self.trials * p, variance, variance * (q - p), variance * (1 - 6 * p * q)
 
-    def _solve(self, x: FloatArray) -> FloatArray:
+    def solve(self, x: FloatArray) -> FloatArray:
         return np.log(x / (self.trials - x)) - special.logit(self.p)
 
 
@@ -207,7 +208,7 @@ class Geometric(_Named):
         variance = mean * failures
         return t + np.log(self.p * mean), mean, variance, variance * (mean + failures), variance * (1 + 6 * variance)
 
-    def _solve(self, x: FloatArray) -> FloatArray:
+    def solve(self, x: FloatArray) -> FloatArray:
         return np.log1p(-1 / x) + self.domain[1]
 
 
@@ -235,11 +236,12 @@ class Custom(Carrier):
         given = self.derivatives
         if given is not None and not (isinstance(given, Sequence) and len(given) == 4 and all(map(callable, given))):
             raise ValueError("derivatives: pass a list of 4 functions, the first to the fourth derivative of K.")
+        object.__setattr__(self, "derivatives", given and tuple(given))
         ends = as_vector(self.limits, "limits", finite=False)
         if ends.size != 2 or not ends[0] < 0 < ends[1]:
             raise ValueError(f"limits: is {ends.tolist()}; pass (lowest, highest), on either side of 0.")
         object.__setattr__(self, "limits", tuple(ends.tolist()))
-        at_zero = self._value(np.zeros(1))[0]
+        at_zero = self.value(np.zeros(1))[0]
         if not abs(at_zero) < 1e-8:
             raise ValueError(f"cumulant: gives {at_zero:g} at t = 0, not 0; pass the log of E[exp(t X)].")
 
@@ -247,11 +249,11 @@ class Custom(Carrier):
     def domain(self) -> tuple[float, float]:
         return self.limits
 
-    def _value(self, t: FloatArray) -> FloatArray:
+    def value(self, t: FloatArray) -> FloatArray:
         inside = (self.limits[0] < t) & (t < self.limits[1])
         return np.where(inside, derivatives.evaluate(self.cumulant, np.where(inside, t, 0), "cumulant"), np.nan)
 
     def _cumulants(self, t: FloatArray) -> Sequence[Any]:
         if self.derivatives is None:
-            return self._value(t), *derivatives.derivatives(self._value, t, np.maximum(self._unit, np.abs(t)))
-        return self._value(t), *(derivatives.evaluate(function, t, "derivatives") for function in self.derivatives)
+            return self.value(t), *derivatives.derivatives(self.value, t, np.maximum(self.unit, np.abs(t)))
+        return self.value(t), *(derivatives.evaluate(function, t, "derivatives") for function in self.derivatives)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bayesgof_py.ebayes.saddlepoint import derivatives
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.ebayes.tweedie_formula import derivatives
+from bayesgof_py.rbase.types import FloatArray
 
 _NEWTON_STEPS = 150
 _HALVINGS = 40
@@ -52,21 +52,21 @@ class Carrier(ABC):
     def _cumulants(self, t: FloatArray) -> Sequence[Any]:
         """K and its first four derivatives."""
 
-    def _at(self, t: FloatArray) -> FloatArray:
+    def at(self, t: FloatArray) -> FloatArray:
         """`_cumulants` with shape (5, len(t)); NaN outside the domain."""
         inside = (self.domain[0] < t) & (t < self.domain[1])
         with np.errstate(all="ignore"):
             values = np.array([np.broadcast_to(part, t.shape) for part in self._cumulants(np.where(inside, t, 0.0))])
         return np.where(inside & np.isfinite(values).all(axis=0) & (values[2] > 0), values, np.nan)
 
-    def _value(self, t: FloatArray) -> FloatArray:
-        return self._at(t)[0]
+    def value(self, t: FloatArray) -> FloatArray:
+        return self.at(t)[0]
 
     @cached_property
-    def _unit(self) -> float:
-        return unit_tilt(self._value, "cumulant")
+    def unit(self) -> float:
+        return unit_tilt(self.value, "cumulant")
 
-    def _solve(self, x: FloatArray) -> FloatArray:
+    def solve(self, x: FloatArray) -> FloatArray:
         """Newton's method inside a shrinking bracket; NaN where there is no root.
 
         SciPy's root finders need the domain in advance. Here a NaN from K just closes the bracket.
@@ -75,9 +75,9 @@ class Carrier(ABC):
         roots, active = np.full(targets.size, np.nan), np.arange(targets.size)
         t = np.zeros(targets.size)
         low, high = np.full_like(t, self.domain[0]), np.full_like(t, self.domain[1])
-        mean, variance = np.repeat(self._at(t[:1])[1:3], t.size, axis=1)
+        mean, variance = np.repeat(self.at(t[:1])[1:3], t.size, axis=1)
         for _ in range(_NEWTON_STEPS):
-            step, reach = (targets[active] - mean) / variance, np.maximum(self._unit, np.abs(t))
+            step, reach = (targets[active] - mean) / variance, np.maximum(self.unit, np.abs(t))
             # At the end of the support the density flattens but the steps stay long, so both tests are needed.
             done = np.abs(step) <= _SMALL_STEP * np.minimum(reach, 1 / np.sqrt(variance))
             roots[active[done]] = (t + step)[done]
@@ -90,7 +90,7 @@ class Carrier(ABC):
             if not going.any():
                 break
             active, t, low, high = active[going], t[going], low[going], high[going]
-            mean, variance = self._at(t)[1:3]
+            mean, variance = self.at(t)[1:3]
         return roots[position]
 
 

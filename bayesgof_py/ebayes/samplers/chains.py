@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from bayesgof_py.ebayes.labelled import Labels
 from bayesgof_py.ebayes.samplers import diagnostics
 from bayesgof_py.ebayes.samplers.posterior import Posterior, row_names
-from bayesgof_py.rbase.checks import FloatArray, as_count, as_flag
+from bayesgof_py.rbase.checks import as_count, as_flag
 from bayesgof_py.rbase.conditions import ConvergenceWarning, warn
 from bayesgof_py.rbase.parallel import check_workers, run_tasks
 from bayesgof_py.rbase.progress import progress_bar
 from bayesgof_py.rbase.random import resolve_rng, spawn
+from bayesgof_py.rbase.types import FloatArray
+from bayesgof_py.studies.matrices import Labels
 
 BATCHES = 32  # running sums for each chain, from which the Monte Carlo error comes
 BLOCK_COST = 2**17  # work between returns to Python, which shows progress and hears Ctrl-C

@@ -1,14 +1,18 @@
 """Park and Casella's Bayesian lasso."""
 
+from __future__ import annotations
+
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from bayesgof_py.ebayes.labelled import Labels, as_rows, require_same_rows
+from bayesgof_py.ebayes.samplers.arguments import as_setting
 from bayesgof_py.ebayes.samplers.chains import Model, sample
 from bayesgof_py.ebayes.samplers.posterior import Posterior
-from bayesgof_py.rbase.checks import FloatArray, as_positive, as_vector, require_same_length
+from bayesgof_py.rbase.checks import as_vector, require_same_length
+from bayesgof_py.rbase.labels import paired
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng, TableLike, Workers
+from bayesgof_py.studies.matrices import Labels, as_rows
 
 MAX_PREDICTORS = 5000
 EXACT_FIT = 1e-12
@@ -34,8 +38,8 @@ def _require_noise(factor: FloatArray, rows: int) -> None:
 
 
 def bayesian_lasso(
-    X: Any,
-    y: Any,
+    X: TableLike,
+    y: ArrayLike,
     *,
     penalty_shape: float = 1.0,
     penalty_rate: float = 1.78,
@@ -43,8 +47,8 @@ def bayesian_lasso(
     sweeps: int | None = None,
     warmup: int | None = None,
     thin: int | None = None,
-    rng: Any = None,
-    workers: Any = None,
+    rng: Rng = None,
+    workers: Workers = None,
     progress: bool = True,
 ) -> Posterior:
     """Linear regression with Laplace priors on the coefficients, and a penalty learnt from the data.
@@ -57,6 +61,7 @@ def bayesian_lasso(
     X : array_like, shape (n, p)
         The predictors, without a constant column. There may be more of them than rows; a sweep costs about p³.
     y : array_like, shape (n,)
+        The response.
     penalty_shape, penalty_rate : float
         λ² has a gamma prior with this shape and rate. The defaults are those of Park and Casella's diabetes example.
     chains, sweeps, warmup, thin, rng, workers, progress
@@ -67,16 +72,24 @@ def bayesian_lasso(
     Posterior
         With the coefficients "beta", labelled by the columns of `X`, and "intercept", "noise_sd" (σ) and
         "penalty" (λ).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayesgof_py import ebayes
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(100, 3))
+    >>> ebayes.bayesian_lasso(X, rng.normal(X @ [2, 0, -1]), rng=1).mean.round(1)
+    array([ 2. , -0.1, -1.1])
     """
+    if np.ndim(y) == 2 and min(np.shape(y)) > 1:
+        raise ValueError("y: is a table; the predictors come first, so type bayesian_lasso(X, y) with one column as y.")
+    (X, y), _ = paired(X=X, y=y)
     design, response = as_rows(X, "X"), as_vector(y, "y", min_size=3)
     design = design.reshape(len(design), -1)
     require_same_length(X=design, y=response)
     labels = Labels.of(X)
-    require_same_rows(Labels.of_vector(y).index, labels.index, "y", "X")
-    shape, rate = as_positive(penalty_shape, "penalty_shape"), as_positive(penalty_rate, "penalty_rate")
-    for name, value in (("penalty_shape", shape), ("penalty_rate", rate)):
-        if not 1e-12 <= value <= 1e12:
-            raise ValueError(f"{name}: is {value:g}; pass a number from 1e-12 to 1e12.")
+    shape, rate = as_setting(penalty_shape, "penalty_shape"), as_setting(penalty_rate, "penalty_rate")
     rows, count = design.shape
     if count > MAX_PREDICTORS:
         raise ValueError(f"X: has {count:,} columns; pass at most {MAX_PREDICTORS:,}, with one observation a row.")

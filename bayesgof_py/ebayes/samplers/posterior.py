@@ -1,19 +1,23 @@
 """The result that every sampler returns."""
 
+from __future__ import annotations
+
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.ebayes.interval_plot import draw_intervals
-from bayesgof_py.ebayes.labelled import Labels, TabularResult
+from bayesgof_py.ebayes.results.plots import plot_intervals
+from bayesgof_py.ebayes.results.tabular import TabularResult
 from bayesgof_py.ebayes.samplers import diagnostics
-from bayesgof_py.rbase.checks import FloatArray, as_level
+from bayesgof_py.rbase.checks import as_level
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
-from bayesgof_py.rbase.plotting import axes_for, plain
+from bayesgof_py.rbase.plotting import plain, styled
+from bayesgof_py.rbase.types import FloatArray, PerStudy
+from bayesgof_py.studies.matrices import Labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,8 +67,8 @@ class Posterior(TabularResult):
     sweeps: int
     thin: int
     converged: bool
-    inclusion: Any
-    inclusion_mcse: Any
+    inclusion: PerStudy | None
+    inclusion_mcse: PerStudy | None
     importance_ess: float | None
     _labels: Labels = field(repr=False)
     _widest_level: float = field(repr=False)
@@ -78,11 +82,11 @@ class Posterior(TabularResult):
         return len(self._means) - len(self.hyperparameters)
 
     @property
-    def mean(self) -> Any:
+    def mean(self) -> PerStudy:
         return self._labels.attach(self._means[: self._count])
 
     @property
-    def mcse(self) -> Any:
+    def mcse(self) -> PerStudy:
         return self._labels.attach(self._errors[: self._count])
 
     @property
@@ -94,21 +98,19 @@ class Posterior(TabularResult):
         level = as_level(level)
         if level > self._widest_level:
             warn(
-                f"With {self._count} effects the robustified errors span only {self._widest_level:.1%} of their "
+                f"With so few effects the robustified errors span only {self._widest_level:.1%} of their "
                 f"distribution, so {100 * level:g}% intervals are too short; lower level, or use robust=False.",
                 AccuracyWarning,
             )
         return [(1 - level) / 2, (1 + level) / 2]
 
-    def interval(self, level: float = 0.95) -> Any:
+    def interval(self, level: float = 0.95) -> FloatArray | pd.DataFrame:
         """Equal-tailed credible intervals of the effects: shape (effects, 2), lower then upper."""
         tails = self._tails(level)
         lower, upper = diagnostics.by_columns(
             lambda draws: np.quantile(draws, tails, axis=(0, 1)), self._draws[:, :, : self._count]
         )
-        if self._labels.index is None:
-            return np.column_stack([lower, upper])
-        return self._labels.frame({"lower": lower, "upper": upper})
+        return self._labels.bounds(lower, upper)
 
     def _names(self, effects: Iterable[int]) -> list[str]:
         return [*row_names(self.effect_name, self._labels, effects), *self.hyperparameters]
@@ -141,7 +143,7 @@ class Posterior(TabularResult):
     def table(self, level: float = 0.95) -> pd.DataFrame:
         """The effects' rows of `summary`, under the input's own labels."""
         index = pd.RangeIndex(self._count) if self._labels.index is None else self._labels.index
-        return self.summary(level).iloc[: self._count].set_axis(index)
+        return self.summary(level).iloc[: self._count].set_axis(index.copy())
 
     def _heading(self) -> str:
         chains, kept, _ = self._draws.shape
@@ -182,7 +184,9 @@ class Posterior(TabularResult):
             raise ValueError(f"parameters: has {len(wanted)} names; pass from 1 to {MAX_TRACES}.")
         return [names.index(name) for name in wanted]
 
-    def plot_trace(self, parameters: Any = None, *, ax: Any = None) -> list["Axes"]:
+    def plot_trace(
+        self, parameters: str | Iterable[str] | None = None, *, ax: Axes | Sequence[Axes] | None = None
+    ) -> list[Axes]:
         """Draw each chain's path, one panel to a parameter, and return the axes.
 
         Parameters
@@ -197,8 +201,9 @@ class Posterior(TabularResult):
         positions = self._positions(parameters)
         if ax is None:
             size = (7, 0.8 + 1.4 * len(positions))
-            ax = plt.subplots(len(positions), sharex=True, figsize=size, layout="constrained")[1]
-        panels = list(np.ravel(ax))
+            figure = plt.subplots(len(positions), sharex=True, figsize=size, layout="constrained")[0]
+            ax = [styled(panel) for panel in figure.axes]
+        panels = list(np.asarray(ax, dtype=object).flat)
         if len(panels) != len(positions):
             raise ValueError(f"ax: has {len(panels)} axes for {len(positions)} parameters; pass one for each.")
         chains, kept, _ = self._draws.shape
@@ -214,21 +219,17 @@ class Posterior(TabularResult):
             panels[0].legend(ncols=chains, loc="lower left", bbox_to_anchor=(0, 0.97), frameon=False, fontsize="small")
         return panels
 
-    def plot(self, *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
         """Draw the effects' posterior means and credible intervals, in order of size, and return the axes."""
         bounds = np.asarray(self.interval(level))
-        ax = axes_for(ax)
-        names = self._labels.index
-        draw_intervals(ax, self._means[: self._count], bounds, names, level)
-        ax.set_xlabel(self.effect_name)
-        return ax
+        return plot_intervals(self._means[: self._count], bounds, self._labels.index, level, self.effect_name, ax)
 
     def to_arviz(self) -> Any:
-        """The kept draws as ArviZ's inference data. Needs `pip install "bayesgof-py[arviz]"`."""
+        """The kept draws as ArviZ's inference data. Needs `pip install arviz`."""
         try:
             import arviz
         except ImportError as error:
-            raise ImportError('to_arviz needs ArviZ; install it with: pip install "bayesgof-py[arviz]"') from error
+            raise ImportError("to_arviz needs ArviZ; install it with: pip install arviz") from error
         index = pd.RangeIndex(self._count) if self._labels.index is None else self._labels.index.to_flat_index()
         draws = {name: values.copy() for name, values in self.draws.items()}
         layout: dict[str, Any] = {"coords": {"effect": index.rename("effect")}, "dims": {self.effect_name: ["effect"]}}

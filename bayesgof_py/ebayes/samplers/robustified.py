@@ -1,17 +1,21 @@
 """Liao, Berg and McMurry's robustified posterior of many parallel effects, and their Dirichlet-process comparator."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
-from bayesgof_py.ebayes.measurements import as_measurements
+from bayesgof_py.ebayes.results.cautions import warn_rows
+from bayesgof_py.ebayes.samplers.arguments import as_setting, read_effects
 from bayesgof_py.ebayes.samplers.chains import Model, sample
 from bayesgof_py.ebayes.samplers.posterior import Posterior
-from bayesgof_py.ebayes.tweedie_formula.marginal import warn_rows
-from bayesgof_py.rbase.checks import FloatArray, as_flag, as_positive, match_arg
+from bayesgof_py.rbase.checks import as_flag, as_positive, match_arg
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng, Workers
+from bayesgof_py.studies.matrices import Labels
 
 # In the order of the sweeps' codes for the priors.
 HYPERPARAMETERS = {
@@ -21,6 +25,7 @@ HYPERPARAMETERS = {
 }
 MAX_SD_IN_ERRORS = 50
 MAX_SD_IN_VALUES = 5
+FREE_ERROR = 3  # in median standard errors, the least that is ever left out of the permutation
 FALSE_ALARMS = 0.001  # the share of normal data sets that are told their tails are too heavy
 
 
@@ -42,8 +47,8 @@ def _hyperprior_bound(max_sd: Any, values: FloatArray, errors: FloatArray, unit:
 
 
 def robustified_posterior(
-    y: Any,
-    se: Any = 1.0,
+    y: ArrayLike,
+    se: ArrayLike = 1.0,
     prior: str = "normal",
     robust: bool = True,
     *,
@@ -52,8 +57,8 @@ def robustified_posterior(
     sweeps: int | None = None,
     warmup: int | None = None,
     thin: int | None = None,
-    rng: Any = None,
-    workers: Any = None,
+    rng: Rng = None,
+    workers: Workers = None,
     progress: bool = True,
 ) -> Posterior:
     """Estimate many effects from y[i] ~ N(theta[i], se[i]²), under a working prior that may be wrong.
@@ -67,7 +72,7 @@ def robustified_posterior(
     y : array_like, shape (p,)
         At least two estimates. The method is meant for hundreds or more.
     se : float or array_like, shape (p,)
-        Their standard errors.
+        Their standard errors. An estimate with one far above the rest gets the standard posterior.
     prior : {"normal", "laplace", "mixture"}
         The working prior, centred at zero: N(0, normal_sd²), the Laplace density with scale laplace_scale, or their
         mixture with weight laplace_weight on the second. Those hyperparameters have uniform priors.
@@ -98,36 +103,34 @@ def robustified_posterior(
 
     Examples
     --------
-    >>> fit = robustified_posterior([-4, -1.5, -0.3, 0.4, 2, 6], 1.0, prior="laplace", rng=1)
+    >>> from bayesgof_py import ebayes
+    >>> fit = ebayes.robustified_posterior([-4, -1.5, -0.3, 0.4, 2, 6], 1.0, prior="laplace", rng=1)
     >>> fit.mean.round(1)
     array([-3.8, -1.3, -0.2,  0.3,  1.8,  5.8])
     """
-    values, errors, labels = as_measurements(y, se, "y", min_size=2)
-    prior = match_arg(prior.lower() if isinstance(prior, str) else prior, ["normal", "laplace", "mixture"], "prior")
-    robust = as_flag(robust, "robust")
-    unit = float(np.median(errors))
-    values, errors = values / unit, errors / unit
-    bound = _hyperprior_bound(max_sd, values, errors, unit)
-    if robust:
-        # Neighbouring quantiles are at least √(2π) / (p + 1) apart.
-        warn_rows(
-            errors * np.sqrt(2 * np.pi) / (values.size + 1) > 1,
-            "se is so large that the effect moves in steps wider than the median se, which distorts the fitted prior",
-            "use robust=False, or leave such rows out",
-        )
+    studies, telling, unit = read_effects(y, se, "y", 2)
+    prior, robust = (
+        match_arg(prior, ["normal", "laplace", "mixture"], "prior", any_case=True),
+        as_flag(robust, "robust"),
+    )
+    values, errors = studies.y / unit, studies.size / unit
+    bound = _hyperprior_bound(max_sd, values[telling], errors[telling], unit)
+    # Neighbouring quantiles are at least √(2π) / (p + 1) apart. An effect that would move between them in steps wider
+    # than the median se would distort the prior, so its error is left free.
+    fixed = telling & (errors <= max((telling.sum() + 1) / np.sqrt(2 * np.pi), FREE_ERROR))
 
     from bayesgof_py.ebayes.samplers.sweeps import permutation_sweeps, standard_sweeps
 
-    start = permutation_sweeps.start if robust else standard_sweeps.start
+    start = partial(permutation_sweeps.start, fixed=fixed) if robust else partial(standard_sweeps.start)
     names = HYPERPARAMETERS[prior]
     model = Model(
         method=f"{'Robustified' if robust else 'Standard'} posterior, {prior} prior",
         start=partial(start, y=values, se=errors, prior=list(HYPERPARAMETERS).index(prior), max_sd=bound),
         effect_name="theta",
-        labels=labels,
+        labels=Labels(studies.index),
         hyperparameters=names,
         unit=np.r_[np.full(values.size, unit), [1.0 if name == "laplace_weight" else unit for name in names]],
-        widest_level=(values.size - 1) / (values.size + 1) if robust else 1.0,
+        widest_level=float((fixed.sum() - 1) / (fixed.sum() + 1)) if robust else 1.0,
     )
     fit = sample(
         model, chains=chains, sweeps=sweeps, warmup=warmup, thin=thin, rng=rng, workers=workers, progress=progress
@@ -143,16 +146,16 @@ def robustified_posterior(
 
 
 def dirichlet_process(
-    y: Any,
-    se: Any = 1.0,
+    y: ArrayLike,
+    se: ArrayLike = 1.0,
     *,
     concentration: float = 1.0,
     chains: int = 4,
     sweeps: int | None = None,
     warmup: int | None = None,
     thin: int | None = None,
-    rng: Any = None,
-    workers: Any = None,
+    rng: Rng = None,
+    workers: Workers = None,
     progress: bool = True,
 ) -> Posterior:
     """Estimate many effects from y[i] ~ N(theta[i], se[i]²), under a Dirichlet-process mixture of normals.
@@ -163,7 +166,9 @@ def dirichlet_process(
     Parameters
     ----------
     y : array_like, shape (p,)
+        At least two estimates.
     se : float or array_like, shape (p,)
+        Their standard errors.
     concentration : float
         The process's α. Larger values favour more clusters.
     chains, sweeps, warmup, thin, rng, workers, progress
@@ -173,12 +178,15 @@ def dirichlet_process(
     -------
     Posterior
         With the effects "theta", and "within_sd", "base_sd" and the number of "clusters".
+
+    Examples
+    --------
+    >>> from bayesgof_py import ebayes
+    >>> ebayes.dirichlet_process([-4.5, -4, -3.2, 3.4, 4, 5], 1.0, rng=1).mean.round(1)
+    array([-4.1, -3.7, -3.2,  3.4,  3.8,  4.5])
     """
-    values, errors, labels = as_measurements(y, se, "y", min_size=2)
-    concentration = as_positive(concentration, "concentration")
-    if not 1e-12 <= concentration <= 1e12:
-        raise ValueError(f"concentration: is {concentration:g}; pass a number from 1e-12 to 1e12, such as 1.")
-    unit = float(np.median(errors))
+    studies, _, unit = read_effects(y, se, "y", 2)
+    values, errors, concentration = studies.y, studies.size, as_setting(concentration, "concentration")
 
     from bayesgof_py.ebayes.samplers.sweeps import dirichlet_sweeps
 
@@ -186,7 +194,7 @@ def dirichlet_process(
         method="Dirichlet-process posterior",
         start=partial(dirichlet_sweeps.start, y=values / unit, se=errors / unit, concentration=concentration),
         effect_name="theta",
-        labels=labels,
+        labels=Labels(studies.index),
         hyperparameters=("within_sd", "base_sd", "clusters"),
         unit=np.r_[np.full(values.size + 2, unit), 1.0],
     )

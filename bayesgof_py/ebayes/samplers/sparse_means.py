@@ -1,17 +1,20 @@
 """Two models for normal means of which most are exactly zero."""
 
+from __future__ import annotations
+
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from bayesgof_py.ebayes.labelled import Labels
-from bayesgof_py.ebayes.measurements import MAX_RATIO, as_measurements
+from bayesgof_py.ebayes.results.cautions import warn_rows
+from bayesgof_py.ebayes.samplers.arguments import MAX_RATIO, as_setting, read_effects
 from bayesgof_py.ebayes.samplers.chains import Model, sample
 from bayesgof_py.ebayes.samplers.posterior import Posterior
-from bayesgof_py.rbase.checks import FloatArray, as_number, as_positive, as_vector, require_rows
+from bayesgof_py.rbase.checks import as_number, as_vector, require_rows
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng, Workers
+from bayesgof_py.studies.matrices import Labels
 
 MIN_IMPORTANCE_ESS = 400
 MAX_PRIOR_STRENGTH = 1e9
@@ -27,15 +30,15 @@ def _least_log_noise(x: FloatArray) -> float:
 
 
 def scott_berger(
-    x: Any,
+    x: ArrayLike,
     *,
     null_power: float = 10.0,
     chains: int = 4,
     sweeps: int | None = None,
     warmup: int | None = None,
     thin: int | None = None,
-    rng: Any = None,
-    workers: Any = None,
+    rng: Rng = None,
+    workers: Workers = None,
     progress: bool = True,
 ) -> Posterior:
     """Scott and Berger's inclusion probabilities for many tests at once, by importance sampling.
@@ -60,7 +63,8 @@ def scott_berger(
 
     Examples
     --------
-    >>> scott_berger([-5.65, 0.3, -0.8, 0.1, 1.2, -0.4, 0.6], rng=1).inclusion.argmax()
+    >>> from bayesgof_py import ebayes
+    >>> ebayes.scott_berger([-5.65, 0.3, -0.8, 0.1, 1.2, -0.4, 0.6], rng=1).inclusion.argmax()
     np.int64(0)
     """
     values = as_vector(x, "x", min_size=3)
@@ -114,16 +118,16 @@ def scott_berger(
 
 
 def sparse_normal_means(
-    x: Any,
-    se: Any = 1.0,
+    x: ArrayLike,
+    se: ArrayLike = 1.0,
     *,
     a: float = 1.0,
     chains: int = 4,
     sweeps: int | None = None,
     warmup: int | None = None,
     thin: int | None = None,
-    rng: Any = None,
-    workers: Any = None,
+    rng: Rng = None,
+    workers: Workers = None,
     progress: bool = True,
 ) -> Posterior:
     """Estimate normal means of which many are zero, leaving the large ones unshrunk.
@@ -134,7 +138,9 @@ def sparse_normal_means(
     Parameters
     ----------
     x : array_like, shape (n,)
+        The observations.
     se : float or array_like, shape (n,)
+        Their standard errors.
     a : float
         The prior counts as `a` more zeros for each value, so it matters at any n. Larger values shrink more.
     chains, sweeps, warmup, thin, rng, workers, progress
@@ -147,15 +153,14 @@ def sparse_normal_means(
 
     Examples
     --------
-    >>> sparse_normal_means([0, 0.5, -1, 1.5, -2, 3, 4, -5], a=0.25, rng=1).mean.round(1)
+    >>> from bayesgof_py import ebayes
+    >>> ebayes.sparse_normal_means([0, 0.5, -1, 1.5, -2, 3, 4, -5], a=0.25, rng=1).mean.round(1)
     array([ 0. ,  0.4, -0.8,  1.3, -1.9,  3. ,  4. , -5. ])
     """
-    values, errors, labels = as_measurements(x, se, "x", min_size=1)
-    a = as_positive(a, "a")
-    if not 1 / MAX_PRIOR_STRENGTH <= a <= MAX_PRIOR_STRENGTH:
-        raise ValueError(
-            f"a: is {a:g}; pass a number from {1 / MAX_PRIOR_STRENGTH:g} to {MAX_PRIOR_STRENGTH:g}, such as 1."
-        )
+    studies, telling, _ = read_effects(x, se, "x", 1)
+    values, errors, a = studies.y, studies.size, as_setting(a, "a")
+    problem = "se is so large that x says nothing, yet this prior is centred on x, so the estimate is only noise"
+    warn_rows(~telling, problem, "leave such rows out, or use robustified_posterior")
 
     from bayesgof_py.ebayes.samplers.sweeps import sparse_sweeps
 
@@ -165,7 +170,7 @@ def sparse_normal_means(
         method="Sparse normal means",
         start=partial(sparse_sweeps.start, z=z, prior_zeros=prior_zeros, proposal=proposal),
         effect_name="theta",
-        labels=labels,
+        labels=Labels(studies.index),
         hyperparameters=("null_share",),
         unit=np.r_[errors, 1.0],
         has_inclusion=True,

@@ -1,22 +1,22 @@
 """Tweedie's formula for Poisson and binomial counts (Duan 2021, sections 3.3.2 and 3.5)."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
-from bayesgof_py.ebayes.tweedie_formula.core import Likelihood, TweedieFit
-from bayesgof_py.ebayes.tweedie_formula.marginal import warn_rows
-from bayesgof_py.rbase.checks import (
-    FloatArray,
-    as_count,
-    as_flag,
-    as_vector,
-    require_counts,
-    require_rows,
-    require_same_length,
-)
+from bayesgof_py.ebayes.results.cautions import warn_if_reversed, warn_rows
+from bayesgof_py.ebayes.tweedie_formula.moments import Likelihood, ScoreLike, TweedieFit
+from bayesgof_py.rbase.checks import as_count, as_flag, require_rows
+from bayesgof_py.rbase.conditions import AccuracyWarning, warn
+from bayesgof_py.rbase.types import ArrayLike, BoolArray, FloatArray, PerStudy
+from bayesgof_py.studies.families import BINOMIAL, POISSON
+from bayesgof_py.studies.intake import as_studies
+from bayesgof_py.studies.matrices import Labels
 
 _HERMITE_NODES = 60
 
@@ -40,8 +40,8 @@ class PoissonLogRate(Likelihood):
     observation = "count"
     count_ends = (0,)
 
-    def check(self, x: FloatArray, name: str) -> None:
-        require_counts(x, name)
+    def read(self, values: Any, name: str) -> FloatArray:
+        return as_studies(POISSON, values, names=(name, "exposure")).y
 
     def carrier(self, x: FloatArray, order: int) -> FloatArray:
         return -log_factorial_derivative(x, order)
@@ -59,16 +59,11 @@ class BinomialLogOdds(Likelihood):
     def count_ends(self) -> tuple[float, ...]:
         return 0, self.trials
 
-    def check(self, x: FloatArray, name: str) -> None:
-        require_counts(x, name)
-        require_rows(
-            x <= self.trials,
-            name,
-            lambda row: f"has {x[row]:g} successes in {self.trials} trials",
-            "successes cannot exceed trials",
-        )
+    def read(self, values: Any, name: str) -> FloatArray:
+        x = as_studies(BINOMIAL, values, self.trials, names=(name, "trials")).y
         if self.stirling:
             require_no_zeros((x > 0) & (x < self.trials), name)
+        return x
 
     def carrier(self, x: FloatArray, order: int) -> FloatArray:
         failures = log_factorial_derivative(self.trials - x, order, self.stirling)
@@ -80,21 +75,22 @@ class PoissonTweedie(TweedieFit):
     """Posteriors of Poisson rates. `mean`, `variance` and `interval` describe the log rate."""
 
     @property
-    def rate(self) -> Any:
+    def rate(self) -> PerStudy:
         """The posterior mean of each rate, by Robbins's formula (x + 1) g(x + 1) / g(x)."""
         x = np.asarray(self.x)
-        rate = (x + 1) * np.exp(self.score._log_density(x + 1) - self.score._log_density(x))
+        rate = (x + 1) * np.exp(self.score.log_pdf(x + 1) - self.score.log_pdf(x))
         warn_rows(
             np.isnan(rate) & ~np.isnan(np.asarray(self.mean)),
             "the fitted density ends before the next count, so the rate is NaN",
             "use score='lindsey'",
         )
-        return self._labels.attach(rate)
+        warn_if_reversed(x, rate, "rate", "try another score, or npmle")
+        return self.labels.attach(rate)
 
-    def rate_interval(self, level: float = 0.95) -> Any:
+    def rate_interval(self, level: float = 0.95) -> FloatArray | pd.DataFrame:
         """Credible intervals for the rates."""
         with np.errstate(over="ignore"):
-            return self._pair(*np.exp(self._bounds(level)))
+            return self.labels.bounds(*np.exp(self.bounds(level)))
 
     def _extra_columns(self) -> dict[str, Any]:
         return {"rate": self.rate}
@@ -105,39 +101,60 @@ class BinomialTweedie(TweedieFit):
     """Posteriors of binomial probabilities. `mean`, `variance` and `interval` describe the log-odds."""
 
     @property
-    def probability(self) -> Any:
+    def probability(self) -> PerStudy:
         """The posterior mean of each probability, taking the log-odds to be normal with `mean` and `variance`."""
         _, first, position = np.unique(np.asarray(self.x), return_index=True, return_inverse=True)
         mean, sd = np.asarray(self.mean)[first], np.sqrt(np.asarray(self.variance)[first])
         nodes, weights = special.roots_hermitenorm(_HERMITE_NODES)
         total: Any = sum(weight * special.expit(mean + sd * node) for node, weight in zip(nodes, weights, strict=True))
-        return self._labels.attach(total[position] / weights.sum())
+        means, empty = total[position] / weights.sum(), np.isnan(np.asarray(self.x))
+        means[empty] = _known_mean(means[~empty])
+        return self.labels.attach(means)
 
-    def probability_interval(self, level: float = 0.95) -> Any:
+    def probability_interval(self, level: float = 0.95) -> FloatArray | pd.DataFrame:
         """Credible intervals for the probabilities."""
-        return self._pair(*special.expit(self._bounds(level)))
+        return self.labels.bounds(*special.expit(self.bounds(level)))
 
     def _extra_columns(self) -> dict[str, Any]:
         return {"probability": self.probability}
 
 
 def common_trials(trials: FloatArray, name: str) -> int:
-    """The number of trials, which must be the same in every row for there to be one marginal distribution."""
+    """The number of trials in every row that has any. It must be one number for there to be one marginal."""
+    first = int(np.argmax(trials > 0))
     require_rows(
-        trials == trials[0],
+        (trials == trials[first]) | (trials == 0),
         name,
-        lambda row: f"has {trials[row]:g} trials and row 0 has {trials[0]:g}",
-        "Tweedie's formula needs the same number in every row, so fit each number of trials apart",
+        lambda row: f"has {trials[row]:g} trials and row {first} has {trials[first]:g}",
+        "Tweedie's formula needs the same number in every row, so use npmle or shrink",
     )
-    return as_count(trials[0], name, minimum=1)
+    if trials[first] == 1:
+        warn(f"{name}: one trial per unit cannot show how far the true values spread; pool them.", AccuracyWarning)
+    return as_count(trials[first], name, minimum=1)
 
 
-def tweedie_poisson(counts: Any, *, score: Any = "lindsey") -> PoissonTweedie:
+def _known_mean(values: FloatArray) -> FloatArray:
+    """The mean of the rows that are not NaN."""
+    known = values[~np.isnan(values).reshape(len(values), -1).any(axis=1)]
+    return known.mean(axis=0) if len(known) else values[0]
+
+
+def with_prior_rows(seen: BoolArray, mean: FloatArray, covariance: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Posterior moments for all rows, from those `seen`. The rest get the prior: the posteriors' mixture."""
+    centre = _known_mean(mean)
+    spread = _known_mean(covariance + (mean - centre)[:, :, None] * (mean - centre)[:, None, :])
+    means, covariances = np.tile(centre, (seen.size, 1)), np.tile(spread, (seen.size, 1, 1))
+    means[seen], covariances[seen] = mean, covariance
+    return means, covariances
+
+
+def tweedie_poisson(counts: ArrayLike, *, score: ScoreLike = "lindsey") -> PoissonTweedie:
     """Estimate many Poisson rates at once, from counts with equal exposure.
 
     Parameters
     ----------
     counts : array_like, shape (n,)
+        Whole numbers, all from the same exposure.
     score : {"lindsey", "pearson", "normal"}, fitted score or callable
         As in `tweedie`. A known log density must be smooth between the whole numbers.
 
@@ -145,17 +162,30 @@ def tweedie_poisson(counts: Any, *, score: Any = "lindsey") -> PoissonTweedie:
     -------
     PoissonTweedie
         `rate` and `rate_interval()` give the rates; `mean`, `variance` and `interval()` their logarithms.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayesgof_py import ebayes
+    >>> rng = np.random.default_rng(0)
+    >>> fit = ebayes.tweedie_poisson(rng.poisson(rng.gamma(3, 2, 3000)))
+    >>> fit.predict([0, 6, 15]).rate.round(1)  # the Bayes rule is 2 (x + 3) / 3
+    array([ 1.9,  6. , 12.1])
     """
-    return PoissonTweedie._fit(counts, "counts", PoissonLogRate(), score)
+    return PoissonTweedie.fitted(counts, "counts", PoissonLogRate(), score)
 
 
-def tweedie_binomial(successes: Any, trials: Any, *, score: Any = "lindsey", stirling: bool = False) -> BinomialTweedie:
+def tweedie_binomial(
+    successes: ArrayLike, trials: ArrayLike, *, score: ScoreLike = "lindsey", stirling: bool = False
+) -> BinomialTweedie:
     """Estimate many binomial probabilities at once, from equally many trials each.
 
     Parameters
     ----------
     successes : array_like, shape (n,)
-    trials : int
+        Whole numbers, from 0 to `trials`.
+    trials : int or array_like, shape (n,)
+        The same in every row, or 0: such a row gets the prior, and an `x` of NaN.
     score : {"lindsey", "pearson", "normal"}, fitted score or callable
         As in `tweedie`. A known log density must be smooth between the whole numbers.
     stirling : bool
@@ -166,9 +196,20 @@ def tweedie_binomial(successes: Any, trials: Any, *, score: Any = "lindsey", sti
     BinomialTweedie
         `probability` and `probability_interval()` give the probabilities; `mean`, `variance` and `interval()` the
         log-odds.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayesgof_py import ebayes
+    >>> rng = np.random.default_rng(0)
+    >>> fit = ebayes.tweedie_binomial(rng.binomial(20, rng.beta(2, 3, 3000)), 20)
+    >>> fit.predict([0, 5, 18]).probability.round(2)  # the Bayes rule is (x + 2) / 25
+    array([0.09, 0.28, 0.81])
     """
-    sizes = as_vector(trials, "trials")
-    if sizes.size > 1:
-        require_same_length(successes=as_vector(successes, "successes"), trials=sizes)
-    likelihood = BinomialLogOdds(common_trials(sizes, "trials"), as_flag(stirling, "stirling"))
-    return BinomialTweedie._fit(successes, "successes", likelihood, score)
+    studies = as_studies(BINOMIAL, successes, trials, names=("successes", "trials"))
+    likelihood = BinomialLogOdds(common_trials(studies.size, "trials"), as_flag(stirling, "stirling"))
+    seen, attach = studies.informative, (labels := Labels(studies.index)).attach
+    fit = BinomialTweedie.fitted(studies.y[seen], "successes", likelihood, score)
+    mean, variance = with_prior_rows(seen, fit.mean[:, None], fit.variance[:, None, None])
+    x = np.where(seen, studies.y, np.nan)
+    return replace(fit, x=attach(x), mean=attach(mean.ravel()), variance=attach(variance.ravel()), labels=labels)

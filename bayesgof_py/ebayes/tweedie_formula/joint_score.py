@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from bayesgof_py.ebayes.saddlepoint import derivatives
-from bayesgof_py.ebayes.tweedie_formula.core import SCORE_FITS, resolve_score, widest_step
-from bayesgof_py.ebayes.tweedie_formula.marginal import Score, warn_rows
-from bayesgof_py.rbase.checks import FloatArray, match_arg
+from bayesgof_py.ebayes.results.cautions import warn_rows
+from bayesgof_py.ebayes.tweedie_formula import derivatives
+from bayesgof_py.ebayes.tweedie_formula.moments import SCORE_NAMES, resolve_score, widest_step
+from bayesgof_py.ebayes.tweedie_formula.scores import Score
+from bayesgof_py.rbase.checks import match_arg
+from bayesgof_py.rbase.types import FloatArray
 
 _SINGULAR = 1e-10
 
@@ -31,8 +33,8 @@ class ColumnScores:
         gradient = (x - self.centre) @ self.coupling
         hessian = np.repeat(self.coupling[None], len(x), axis=0)
         for j, score in enumerate(self.columns):
-            first, second, _ = score._derivatives(x[:, j])
-            score._report(x[:, j], first)
+            first, second, _ = score.log_slopes(x[:, j])
+            score.warn_of(x[:, j], first)
             gradient[:, j] += first
             hessian[:, j, j] += second
         return gradient, hessian
@@ -62,7 +64,7 @@ def column_scores(
     score: Any, x: FloatArray, name: str, columns: Any, ends: tuple[float, ...] = ()
 ) -> tuple[Score, ...]:
     """A score of the named kind, fitted to each column."""
-    kind = match_arg(score, list(SCORE_FITS), "score")
+    kind = match_arg(score, SCORE_NAMES, "score", any_case=True)
     return tuple(
         resolve_score(kind, x[:, j], f"{name}, column {columns.tolist()[j]!r}", ends) for j in range(x.shape[1])
     )

@@ -1,23 +1,27 @@
 """Lindsey's method: a smooth log density from a Poisson regression of histogram counts (Efron 2011)."""
 
+from __future__ import annotations
+
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy import special
 
-from bayesgof_py.ebayes.tweedie_formula.marginal import Score
 from bayesgof_py.ebayes.tweedie_formula.pearson import require_spread
-from bayesgof_py.rbase.checks import FloatArray, as_count, as_vector, require_rows
+from bayesgof_py.ebayes.tweedie_formula.scores import Score
+from bayesgof_py.rbase.checks import as_count, as_vector, require_rows
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
+from bayesgof_py.rbase.types import ArrayLike, FloatArray
 
 DEFAULT_BINS = 100
 SEARCHED_DF = range(1, 13)
 _SPARSE_TAIL = 10
 _FEW_VALUES = 30
 _ANCHOR_GAPS = (0.5, 1.5, 3.0)
+_NEWTON_STEPS = 100
 MAX_TERMS = 50
 MAX_BINS = 100_000
 
@@ -64,19 +68,19 @@ class LindseyScore(Score):
     _end_weights: FloatArray = field(repr=False)
 
     method = "Lindsey"
-    _remedy = "try score='pearson', or lindsey_score(...) with another spline_df"
+    remedy = "try score='pearson', or lindsey_score(...) with another spline_df"
 
-    def _log_density(self, x: FloatArray) -> FloatArray:
+    def log_pdf(self, x: FloatArray) -> FloatArray:
         return _continued(self._curve, x) + np.log(np.abs(_from_anchors(x, self._anchors))) @ self._end_weights
 
-    def _derivatives(self, x: FloatArray) -> FloatArray:
+    def log_slopes(self, x: FloatArray) -> FloatArray:
         inside = np.clip(x, *self._curve.x[[0, -1]])
         curved = inside == x
         spline = np.array([self._curve(inside, 1), self._curve(inside, 2) * curved, self._curve(inside, 3) * curved])
         inverse = 1 / _from_anchors(x, self._anchors)
         return spline + np.array([inverse, -(inverse**2), 2 * inverse**3]) @ self._end_weights
 
-    def _extrapolates(self, x: FloatArray) -> np.ndarray:
+    def extrapolates(self, x: FloatArray) -> np.ndarray:
         return (x < self.edges[0]) | (x > self.edges[-1])
 
 
@@ -129,32 +133,41 @@ def _basis(counts: np.ndarray, edges: FloatArray, terms: int, polynomial: bool) 
     return CubicSpline(knots, np.eye(terms + 1), bc_type="natural")
 
 
+def _poisson_regression(design: FloatArray, counts: np.ndarray) -> tuple[FloatArray, FloatArray, float] | None:
+    """The coefficients, fitted counts and deviance; None without convergence.
+
+    statsmodels' GLM can be quietened only through the process's warning filters, which threads would corrupt.
+    """
+    fitted, deviance = (counts + counts.mean()) / 2, math.inf
+    for _ in range(_NEWTON_STEPS):
+        roots = np.sqrt(fitted)
+        weights = np.linalg.lstsq(design * roots[:, None], roots * np.log(fitted) + (counts - fitted) / roots)[0]
+        logs = design @ weights
+        if not logs.max() < 300:
+            return None
+        previous, fitted = deviance, np.exp(np.maximum(logs, -300))
+        deviance = 2 * float(special.kl_div(counts, fitted).sum())
+        if abs(deviance - previous) <= 1e-9 + 1e-12 * deviance + 1e-15 * counts.sum():
+            return weights, fitted, deviance
+    return None
+
+
 def _regress(
     counts: np.ndarray, edges: FloatArray, terms: int, polynomial: bool, anchors: tuple[float, ...]
 ) -> LindseyScore | None:
     """One Poisson regression; None if it does not converge."""
-    from statsmodels.genmod.families import Poisson
-    from statsmodels.genmod.generalized_linear_model import GLM
-
     basis, width = _basis(counts, edges, terms, polynomial), edges[1] - edges[0]
     midpoints = edges[:-1] + width / 2
     design = np.hstack([_continued(basis, midpoints), np.log(np.abs(_from_anchors(midpoints, anchors)))])
-    if np.isnan(design).any():  # a wide last bin overhangs the range of the counts
+    # The design is NaN if a wide last bin overhangs the range of the counts.
+    if np.isnan(design).any() or (fit := _poisson_regression(design, counts)) is None:
         return None
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # the outcome is checked below
-        try:
-            fit = GLM(counts, design, family=Poisson()).fit(tol=1e-9, rtol=1e-12)
-        except (ValueError, np.linalg.LinAlgError):
-            return None
-        if not (fit.converged and np.isfinite(fit.params).all()):
-            return None
-        deviance = float(fit.deviance)
+    coefficients, fitted, deviance = fit
     # The basis sums to 1, so a shift of every coefficient turns the log count into the log density.
-    weights, end_weights = np.split(fit.params, [terms + 1])
+    weights, end_weights = np.split(coefficients, [terms + 1])
     curve = type(basis).construct_fast(basis.c @ (weights - math.log(counts.sum() * width)), basis.x)
     spline_df, degree = (None, terms) if polynomial else (terms, None)
-    return LindseyScore(edges, counts, np.asarray(fit.mu), spline_df, degree, deviance, curve, anchors, end_weights)
+    return LindseyScore(edges, counts, fitted, spline_df, degree, deviance, curve, anchors, end_weights)
 
 
 def _turns_up(fit: LindseyScore) -> bool:
@@ -172,7 +185,7 @@ def _too_bent(fit: LindseyScore, ends: tuple[float, ...]) -> bool:
     The counts say little about the bend there, so this breaks near-ties in favour of a positive posterior variance.
     """
     points = np.array([end for end in ends if fit.edges[0] <= end <= fit.edges[-1]], dtype=float)
-    return bool((fit._derivatives(points)[1] < -(math.pi**2) / 6).any())
+    return bool((fit.log_slopes(points)[1] < -(math.pi**2) / 6).any())
 
 
 def _warn_if_coarse(x: FloatArray, width: float, name: str) -> None:
@@ -241,13 +254,19 @@ def fit_lindsey(
 
 
 def lindsey_score(
-    x: Any, *, bins: int | None = None, limits: Any = None, spline_df: int | None = None, degree: int | None = None
+    x: ArrayLike,
+    *,
+    bins: int | None = None,
+    limits: ArrayLike | None = None,
+    spline_df: int | None = None,
+    degree: int | None = None,
 ) -> LindseyScore:
     """Fit a smooth log density by a Poisson regression of histogram counts.
 
     Parameters
     ----------
     x : array_like, shape (n,)
+        The observations.
     bins : int, optional
         The number of equal bins, 100 by default. Without `limits`, whole numbers get at most this many bins, each
         holding equally many of them.
@@ -263,6 +282,16 @@ def lindsey_score(
     Returns
     -------
     LindseyScore
+        Callable for the score; also the `score=` of `tweedie`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayesgof_py import ebayes
+    >>> rng = np.random.default_rng(0)
+    >>> score = ebayes.lindsey_score(rng.normal(size=5000))
+    >>> score([-1, 2]).round(1)  # the true score is -x
+    array([ 0.9, -2. ])
     """
     if spline_df is not None and degree is not None:
         raise ValueError("spline_df and degree: choose a spline or a polynomial; pass only one of them.")

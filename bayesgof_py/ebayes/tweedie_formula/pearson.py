@@ -1,5 +1,7 @@
 """The score of the Pearson curve with four given moments (Duan 2021, section 3.4.1)."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,15 +10,18 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bayesgof_py.ebayes.labelled import require_workable_scale
-from bayesgof_py.ebayes.tweedie_formula.marginal import Score, warn_rows
-from bayesgof_py.rbase.checks import FloatArray, as_number, as_positive, as_vector
+from bayesgof_py.ebayes.results.cautions import lone_extreme, warn_rows
+from bayesgof_py.ebayes.tweedie_formula.scores import Score
+from bayesgof_py.rbase.checks import as_number, as_positive, as_vector
+from bayesgof_py.rbase.types import ArrayLike, FloatArray
+from bayesgof_py.studies.matrices import require_workable_scale
 
 # Divided differences over closer inverse roots lose more to rounding than this separation costs.
 _LEAST_SEPARATION = 1e-5
 # With four moments, the mass beyond this many standard deviations is below rounding.
 _FAR = 1e5
 _NEAR_POLE = 0.1
+_UPSET = 0.2  # the relative change in the others' scores for which one value is reported
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +44,7 @@ class PearsonScore(Score):
     skewness: float = 0.0
     kurtosis: float = 3.0
 
-    _remedy = "try score='lindsey'"
+    remedy = "try score='lindsey'"
 
     def __post_init__(self) -> None:
         for name in ("mean", "variance", "skewness", "kurtosis"):
@@ -90,7 +95,7 @@ class PearsonScore(Score):
         low, high = self.support
         return np.where((low < x) & (x < high), (x - self.mean) / math.sqrt(self.variance), np.nan)
 
-    def _derivatives(self, x: FloatArray) -> FloatArray:
+    def log_slopes(self, x: FloatArray) -> FloatArray:
         a, q0, q1, q2 = self._standard
         y, sd = self._standardised(x), math.sqrt(self.variance)
         q, q_slope = q0 + y * (q1 + y * q2), q1 + 2 * q2 * y
@@ -128,10 +133,10 @@ class PearsonScore(Score):
         mass = sum(abs(quad(integrand, 0, end, limit=200, full_output=True)[0]) for end in ends)
         return math.log(mass) + math.log(self.variance) / 2
 
-    def _log_density(self, x: FloatArray) -> FloatArray:
+    def log_pdf(self, x: FloatArray) -> FloatArray:
         return self._log_kernel(self._standardised(x)) - self._log_constant
 
-    def _check_sample(self, x: FloatArray, name: str) -> None:
+    def check_sample(self, x: FloatArray, name: str) -> None:
         low, high = self.support
         beyond = np.flatnonzero((x <= low) | (x >= high))
         if beyond.size:
@@ -145,7 +150,7 @@ class PearsonScore(Score):
             np.minimum(x - low, high - x) < _NEAR_POLE * math.sqrt(self.variance),
             f"{name} lies within {_NEAR_POLE} standard deviations of a pole of the Pearson score, where a slight "
             "change in the moments moves the result a long way",
-            self._remedy,
+            self.remedy,
         )
 
 
@@ -158,26 +163,47 @@ def require_spread(x: FloatArray, name: str, minimum: int) -> None:
     require_workable_scale(x, name)
 
 
-def fit_normal(x: FloatArray, name: str) -> PearsonScore:
-    require_spread(x, name, 2)
-    return PearsonScore(float(x.mean()), float(x.var(ddof=1)))
-
-
-def fit_pearson(x: FloatArray, name: str) -> PearsonScore:
-    require_spread(x, name, 4)
-    normal = fit_normal(x, name)
-    y = (x - normal.mean) / math.sqrt(normal.variance)
+def _moments(x: FloatArray, all_four: bool) -> tuple[float, float, float, float]:
+    mean, variance = float(x.mean()), float(x.var(ddof=1))
+    if not all_four or variance == 0:
+        return mean, variance, 0.0, 3.0
+    y = (x - mean) / math.sqrt(variance)
     squares = y * y
-    skewness, kurtosis = float(np.mean(squares * y)), float(np.mean(squares * squares))
+    return mean, variance, float(np.mean(squares * y)), float(np.mean(squares * squares))
+
+
+def _warn_if_upset(score: PearsonScore, x: FloatArray, name: str, all_four: bool) -> None:
+    """Moments can hang on one value, so refit without one that is extreme, and compare the others' scores."""
+    row = lone_extreme(x - np.median(x))
+    if row is None:
+        return
+    rest = np.delete(x, row)
+    _, variance, skewness, kurtosis = moments = _moments(rest, all_four)
+    if variance > 0 and kurtosis > 1 + skewness**2:
+        sample = np.quantile(rest, np.linspace(0.01, 0.99, 99))
+        without = PearsonScore(*moments).log_slopes(sample)[0]
+        if np.nanmean(np.abs(score.log_slopes(sample)[0] - without)) <= _UPSET * np.nanmean(np.abs(without)):
+            return
+    problem = f"{name} is so extreme that it alone sets the moments, which changes how far all the others are shrunk"
+    warn_rows(np.arange(x.size) == row, problem, "check it, or use score='lindsey'")
+
+
+def fit_moments(x: FloatArray, name: str, all_four: bool) -> PearsonScore:
+    """The Pearson curve with the sample's four moments, or the normal with two."""
+    require_spread(x, name, 4 if all_four else 2)
+    _, _, skewness, kurtosis = moments = _moments(x, all_four)
     if kurtosis <= 1 + skewness**2:
         raise ValueError(
             f"{name}: no Pearson curve has skewness {skewness:.4g} and kurtosis {kurtosis:.4g}, which come from very "
             "few values or two tight clumps; use score='normal' for a small sample or score='lindsey' for a large one."
         )
-    return PearsonScore(normal.mean, normal.variance, skewness, kurtosis)
+    score = PearsonScore(*moments)
+    score.check_sample(x, name)
+    _warn_if_upset(score, x, name, all_four)
+    return score
 
 
-def pearson_score(x: Any) -> PearsonScore:
+def pearson_score(x: ArrayLike) -> PearsonScore:
     """Fit a Pearson curve to a sample by its first four moments.
 
     The variance has divisor n - 1 and the higher moments divisor n, as in Duan (2021).
@@ -185,17 +211,25 @@ def pearson_score(x: Any) -> PearsonScore:
     Parameters
     ----------
     x : array_like, shape (n,)
+        The observations.
 
     Returns
     -------
     PearsonScore
+        Callable for the score; also the `score=` of `tweedie`.
 
     Raises
     ------
     ValueError
         If the score has a pole within the range of `x`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayesgof_py import ebayes
+    >>> rng = np.random.default_rng(0)
+    >>> score = ebayes.pearson_score(rng.normal(size=5000))
+    >>> score([-1, 2]).round(1)  # the true score is -x
+    array([ 1., -2.])
     """
-    sample = as_vector(x, "x")
-    score = fit_pearson(sample, "x")
-    score._check_sample(sample, "x")
-    return score
+    return fit_moments(as_vector(x, "x"), "x", all_four=True)

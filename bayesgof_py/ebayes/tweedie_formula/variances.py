@@ -1,15 +1,20 @@
 """Tweedie's formula for normal variances (Duan 2021, section 3.2.1)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
-from bayesgof_py.ebayes.labelled import Labels, require_workable_scale
-from bayesgof_py.ebayes.tweedie_formula.core import Likelihood, TweedieFit, resolve_score
-from bayesgof_py.ebayes.tweedie_formula.marginal import LogScaleScore, Score, warn_rows
-from bayesgof_py.rbase.checks import FloatArray, as_level, as_positive, as_vector, match_arg, require_positive
+from bayesgof_py.ebayes.results.cautions import warn_rows
+from bayesgof_py.ebayes.tweedie_formula.moments import Likelihood, ScoreLike, TweedieFit, resolve_score
+from bayesgof_py.ebayes.tweedie_formula.scores import LogScaleScore, Score
+from bayesgof_py.rbase.checks import as_level, as_positive, match_arg, require_positive
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, PerStudy
+from bayesgof_py.studies.matrices import Labels, require_workable_scale
 
 # The integral over larger variances stops at this many e-folds, by when it must have died away.
 _REACH = 60.0
@@ -30,8 +35,10 @@ class NormalPrecision(Likelihood):
     def factor(self) -> float:
         return -2 / self.df
 
-    def check(self, x: FloatArray, name: str) -> None:
+    def read(self, values: Any, name: str) -> FloatArray:
+        x = super().read(values, name)
         require_positive(x, name, "a variance must be above zero, so remove constant samples")
+        return x
 
     def possible(self, mean: FloatArray) -> np.ndarray:
         return mean > 0
@@ -45,11 +52,11 @@ def _log_mean_ratio(score: Score, u: FloatArray, df: float) -> FloatArray:
     nodes, weights = special.roots_legendre(8)
     half_widths = np.diff(_PANELS)[:, None] / 2
     d = (_PANELS[:-1, None] + half_widths * (1 + nodes)).ravel()
-    log_density = score._log_density(np.outer(u, np.exp(d)).ravel()).reshape(u.size, d.size)
+    log_density = score.log_pdf(np.outer(u, np.exp(d)).ravel()).reshape(u.size, d.size)
     terms = (2 - df / 2) * d + np.nan_to_num(log_density, nan=-np.inf) + np.log(half_widths * weights).ravel()
     total = special.logsumexp(terms, axis=1)
     converged = terms[:, -1] < total + _NEGLIGIBLE
-    return np.where(converged, total, np.nan) + np.log(df / 2) - score._log_density(u)
+    return np.where(converged, total, np.nan) + np.log(df / 2) - score.log_pdf(u)
 
 
 def _exact_mean(score: Score, u: FloatArray, df: float) -> FloatArray:
@@ -69,13 +76,13 @@ def _exact_mean(score: Score, u: FloatArray, df: float) -> FloatArray:
 class VarianceTweedie(TweedieFit):
     """Posteriors of normal variances. `mean`, `variance` and `interval` describe the precision 1/sigma²."""
 
-    def _bounds(self, level: float) -> tuple[FloatArray, FloatArray]:
+    def bounds(self, level: float) -> tuple[FloatArray, FloatArray]:
         # The gamma with the same two moments: positive, and exact under the conjugate prior.
         tail, mean = (1 - as_level(level)) / 2, np.asarray(self.mean)
         shape = mean**2 / np.maximum(np.asarray(self.variance), (np.finfo(float).eps * mean) ** 2)
         return mean * special.gammaincinv(shape, tail) / shape, mean * special.gammainccinv(shape, tail) / shape
 
-    def sigma2(self, method: str = "exact") -> Any:
+    def sigma2(self, method: str = "exact") -> PerStudy:
         """Estimates of sigma².
 
         Parameters
@@ -84,37 +91,38 @@ class VarianceTweedie(TweedieFit):
             The posterior mean, by an integral of the marginal density; 1 / E[1/sigma²]; or the first-order expansion
             (3.2.14), which fails for large sample variances.
         """
-        method = match_arg(method, ["exact", "reciprocal", "linear"], "method")
+        method = match_arg(method, ["exact", "reciprocal", "linear"], "method", any_case=True)
         u, precision = np.asarray(self.x), np.asarray(self.mean)
         if method == "exact":
             # The integral needs no derivative, so it stands even where the precision's moments are impossible.
-            known = ~np.isnan(self.score._log_density(u))
+            known = ~np.isnan(self.score.log_pdf(u))
             estimate = np.full(u.shape, np.nan)
             if known.any():
-                estimate[known] = _exact_mean(self.score, u[known], self._likelihood.df)
+                estimate[known] = _exact_mean(self.score, u[known], self.likelihood.df)
         else:
             known = ~np.isnan(precision)
             estimate = 1 / precision if method == "reciprocal" else u * (2 - u * precision)
         failed = known & ~(estimate > 0)
         warn_rows(failed, f"the {method} estimate is not a positive finite number, so it is NaN", "use 'reciprocal'")
-        return self._labels.attach(np.where(failed, np.nan, estimate))
+        return self.labels.attach(np.where(failed, np.nan, estimate))
 
-    def sigma2_interval(self, level: float = 0.95) -> Any:
+    def sigma2_interval(self, level: float = 0.95) -> FloatArray | pd.DataFrame:
         """Credible intervals for sigma²."""
-        lower, upper = self._bounds(level)
+        lower, upper = self.bounds(level)
         with np.errstate(divide="ignore", over="ignore"):
-            return self._pair(1 / upper, 1 / lower)
+            return self.labels.bounds(1 / upper, 1 / lower)
 
     def _extra_columns(self) -> dict[str, Any]:
         return {"sigma2": self.sigma2()}
 
 
-def tweedie_variance(variances: Any, df: float, *, score: Any = "pearson") -> VarianceTweedie:
+def tweedie_variance(variances: ArrayLike, df: float, *, score: ScoreLike = "pearson") -> VarianceTweedie:
     """Estimate many normal variances at once, from sample variances with the same degrees of freedom.
 
     Parameters
     ----------
     variances : array_like, shape (n,)
+        Sample variances, above zero.
     df : float
         Their degrees of freedom: one less than the size of each sample.
     score : {"pearson", "lindsey", "normal"}, fitted score or callable
@@ -125,13 +133,21 @@ def tweedie_variance(variances: Any, df: float, *, score: Any = "pearson") -> Va
     -------
     VarianceTweedie
         `sigma2()` and `sigma2_interval()` give the variances; `mean`, `variance` and `interval()` their reciprocals.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayesgof_py import ebayes
+    >>> rng = np.random.default_rng(0)
+    >>> variances = rng.f(20, 8, 3000)
+    >>> ebayes.tweedie_variance(variances, df=20).predict([0.3, 1, 5]).sigma2().round(1)
+    array([0.5, 1.1, 4.1])
     """
     likelihood = NormalPrecision(as_positive(df, "df"))
-    u = as_vector(variances, "variances")
-    likelihood.check(u, "variances")
+    u = likelihood.read(variances, "variances")
     require_workable_scale(u, "variances")
     if callable(score):
         fitted = resolve_score(score, u, "variances")
     else:
         fitted = LogScaleScore(resolve_score(score, np.log(u), "log(variances)"))
-    return VarianceTweedie._at(u, Labels.of_vector(variances), likelihood, fitted)
+    return VarianceTweedie.at(u, Labels.of_vector(variances), likelihood, fitted)

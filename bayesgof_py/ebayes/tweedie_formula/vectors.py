@@ -1,5 +1,7 @@
 """Tweedie's formula for multivariate normal means and multinomial log-odds (Duan 2021, section 3.3)."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -8,34 +10,24 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.ebayes.estimate_plots import plot_shrinkage
-from bayesgof_py.ebayes.labelled import Labels, TabularResult, as_matrix, require_same_columns
-from bayesgof_py.ebayes.tweedie_formula.core import ROUNDING, normal_bounds
-from bayesgof_py.ebayes.tweedie_formula.counts import common_trials, log_factorial_derivative, require_no_zeros
+from bayesgof_py.ebayes.results.cautions import ROUNDING, warn_rows
+from bayesgof_py.ebayes.results.plots import plot_shrinkage
+from bayesgof_py.ebayes.results.tabular import TabularResult
+from bayesgof_py.ebayes.tweedie_formula.counts import (
+    common_trials,
+    log_factorial_derivative,
+    require_no_zeros,
+    with_prior_rows,
+)
 from bayesgof_py.ebayes.tweedie_formula.joint_score import ColumnScores, KnownJointScore, resolve_joint_score
-from bayesgof_py.ebayes.tweedie_formula.marginal import Score, warn_rows
-from bayesgof_py.rbase.checks import FloatArray, as_array, as_flag, require_finite, require_rows
+from bayesgof_py.ebayes.tweedie_formula.moments import normal_bounds
+from bayesgof_py.ebayes.tweedie_formula.scores import Score
+from bayesgof_py.rbase.checks import as_flag, require_rows
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, TableLike
+from bayesgof_py.studies.matrices import Labelled, Labels, as_covariance, as_matrix, require_same_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-def as_covariance(value: Any, name: str, size: int, columns: pd.Index | None) -> FloatArray:
-    """A positive semidefinite matrix, from a matrix, a variance for each column, or one for all."""
-    if isinstance(value, pd.Series | pd.DataFrame):
-        require_same_columns(value.axes[-1], columns, name, "the data")
-    matrix = as_array(value, name)
-    require_finite(np.atleast_1d(matrix), name)
-    if matrix.shape in ((), (size,)):
-        matrix = np.diag(np.broadcast_to(matrix, size))
-    if matrix.shape != (size, size):
-        raise ValueError(f"{name}: has shape {matrix.shape}; pass a {size} x {size} matrix, {size} variances or one.")
-    variances = np.diag(matrix)
-    require_rows(variances > 0, name, lambda row: f"has variance {variances[row]:g}", "variances are above zero")
-    correlation = matrix / np.outer(np.sqrt(variances), np.sqrt(variances))
-    if np.abs(correlation - correlation.T).max() > ROUNDING or np.linalg.eigvalsh(correlation)[0] < -ROUNDING:
-        raise ValueError(f"{name}: is not symmetric and positive semidefinite; pass a covariance matrix.")
-    return (matrix + matrix.T) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +44,9 @@ class NormalMeans:
 
     def check(self, x: FloatArray, name: str) -> None:
         """Any real vector will do."""
+
+    def seen(self, x: FloatArray) -> np.ndarray:
+        return np.ones(len(x), dtype=bool)
 
     def moments(self, x: FloatArray, gradient: FloatArray, hessian: FloatArray) -> tuple[FloatArray, ...]:
         """The posterior mean and covariance, and the standard deviations against which to judge rounding."""
@@ -75,9 +70,17 @@ class MultinomialLogOdds:
         whole = ((x >= 0) & (x == np.floor(x))).all(axis=1)
         require_rows(whole, name, lambda row: f"is {x[row].tolist()}", "counts are whole numbers, zero or more")
         totals = x.sum(axis=1)
-        require_rows(totals == self.trials, name, lambda row: f"sums to {totals[row]:g}", f"the fit has {self.trials}")
+        require_rows(
+            (totals == self.trials) | (totals == 0),
+            name,
+            lambda row: f"sums to {totals[row]:g}",
+            f"the fit has {self.trials}",
+        )
         if self.stirling:
-            require_no_zeros((x > 0).all(axis=1), name)
+            require_no_zeros((x > 0).all(axis=1) | (totals == 0), name)
+
+    def seen(self, x: FloatArray) -> np.ndarray:
+        return x.sum(axis=1) > 0
 
     def moments(self, x: FloatArray, gradient: FloatArray, hessian: FloatArray) -> tuple[FloatArray, ...]:
         first, second = (log_factorial_derivative(x, order, self.stirling) for order in (1, 2))
@@ -99,8 +102,8 @@ class VectorTweedie(TabularResult):
     covariance : ndarray, shape (n, p, p). NaN, with a warning, in a row where it is not positive semidefinite.
     """
 
-    x: Any
-    mean: Any
+    x: Labelled
+    mean: Labelled
     covariance: FloatArray
     _score: ColumnScores | KnownJointScore = field(repr=False)
     _likelihood: NormalMeans | MultinomialLogOdds = field(repr=False)
@@ -108,8 +111,8 @@ class VectorTweedie(TabularResult):
 
     @classmethod
     def _at(cls, x: FloatArray, labels: Labels, likelihood: Any, score: ColumnScores | KnownJointScore) -> Self:
-        free = likelihood.raw(x[:1]).shape[1]
-        mean, covariance, unit = likelihood.moments(x, *score.derivatives(x[:, :free]))
+        free, seen = likelihood.raw(x[:1]).shape[1], likelihood.seen(x)
+        mean, covariance, unit = likelihood.moments(x[seen], *score.derivatives(x[seen, :free]))
         undefined = np.isnan(covariance).any(axis=(1, 2))
         scaled = np.nan_to_num(covariance / unit[..., None] / unit[..., None, :])
         negative = ~undefined & (np.linalg.eigvalsh(scaled)[:, 0] < -ROUNDING)
@@ -120,14 +123,16 @@ class VectorTweedie(TabularResult):
             f"{likelihood.suspect}; otherwise try another score",
         )
         covariance[undefined | negative] = np.nan
+        if not seen.all():
+            mean, covariance = with_prior_rows(seen, mean, covariance)
         shown = Labels(labels.index, None if labels.columns is None else labels.columns[:free])
         return cls(labels.attach(x), shown.attach(mean), covariance, score, likelihood, shown)
 
     @property
-    def variance(self) -> Any:
+    def variance(self) -> FloatArray | pd.DataFrame:
         return self._labels.attach(np.maximum(np.diagonal(self.covariance, axis1=1, axis2=2), 0))
 
-    def predict(self, x: Any) -> Self:
+    def predict(self, x: TableLike) -> Self:
         """The same result at new rows, from the score already fitted."""
         rows, labels = as_matrix(x, "x"), Labels.of(x)
         if rows.shape[1] != self._likelihood.size:
@@ -136,14 +141,14 @@ class VectorTweedie(TabularResult):
         require_same_columns(labels.columns, columns, "x", "the fit")
         labels = labels if columns is None else Labels(labels.index, columns)
         self._likelihood.check(rows, "x")
+        require_rows(
+            self._likelihood.seen(rows), "x", lambda _: "has no trials", "pass it to the fit, to get the prior"
+        )
         return self._at(rows, labels, self._likelihood, self._score)
 
-    def interval(self, level: float = 0.95) -> Any:
+    def interval(self, level: float = 0.95) -> FloatArray | pd.DataFrame:
         """A credible interval for each component: shape (n, p, 2), or a DataFrame with "lower" and "upper" parts."""
-        lower, upper = normal_bounds(self.mean, self.variance, level)
-        if isinstance(self.mean, np.ndarray):
-            return np.stack([lower, upper], axis=-1)
-        return self._labels.frame({"lower": lower, "upper": upper})
+        return self._labels.bounds(*normal_bounds(self.mean, self.variance, level))
 
     def table(self, level: float = 0.95) -> pd.DataFrame:
         """One row for each observation: the posterior mean, variance and credible interval of each component."""
@@ -153,7 +158,7 @@ class VectorTweedie(TabularResult):
     def _heading(self) -> str:
         return f"Tweedie's formula, {self._score.method} score: posterior of the {self._likelihood.parameter}"
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw each component's posterior mean against its unshrunk value. Returns the axes."""
         raw = self._likelihood.raw(np.asarray(self.x))
         names = self._labels.column_names(raw.shape[1])
@@ -161,13 +166,18 @@ class VectorTweedie(TabularResult):
 
 
 def tweedie_multivariate(
-    x: Any, noise_covariance: Any = 1.0, *, score: Any = "pearson", independent: bool = False
+    x: TableLike,
+    noise_covariance: ArrayLike = 1.0,
+    *,
+    score: str | Callable[[FloatArray], FloatArray] = "pearson",
+    independent: bool = False,
 ) -> VectorTweedie:
     """Estimate many mean vectors at once, from x[i] ~ N(mu[i], noise_covariance) with an unknown prior on mu.
 
     Parameters
     ----------
     x : array_like, shape (n, p)
+        One observed vector in each row.
     noise_covariance : float or array_like, shape (p,) or (p, p)
         Of the noise, not of `x`. A number or a vector gives the variances of independent noise.
     score : {"pearson", "lindsey", "normal"} or callable
@@ -179,6 +189,16 @@ def tweedie_multivariate(
     Returns
     -------
     VectorTweedie
+        With `mean`, `variance`, `covariance`, `interval(level)` and `predict(new)`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayesgof_py import ebayes
+    >>> rng = np.random.default_rng(0)
+    >>> x = rng.multivariate_normal([0, 0], [[5, 3], [3, 5]], 2000)
+    >>> ebayes.tweedie_multivariate(x, 1.0, score="normal").predict([[2, 0]]).mean.round(1)
+    array([[1.4, 0.4]])
     """
     rows, labels = as_matrix(x, "x"), Labels.of(x)
     size = rows.shape[1]
@@ -192,14 +212,18 @@ def _with_last_count(log_density: Callable[..., Any], trials: int, counts: Float
 
 
 def tweedie_multinomial(
-    counts: Any, *, score: Any = "lindsey", independent: bool = False, stirling: bool = False
+    counts: TableLike,
+    *,
+    score: str | Callable[[FloatArray], FloatArray] = "lindsey",
+    independent: bool = False,
+    stirling: bool = False,
 ) -> VectorTweedie:
     """Estimate many multinomial laws at once, as log-odds of each category against the last.
 
     Parameters
     ----------
     counts : array_like, shape (n, k)
-        Every row has the same total.
+        Every row has the same total, or none: such a row gets the prior.
     score, independent
         As in `tweedie_multivariate`. Named scores are fitted to the first k - 1 columns. A known log density takes
         all k, and must be smooth between the whole numbers.
@@ -210,6 +234,15 @@ def tweedie_multinomial(
     -------
     VectorTweedie
         With k - 1 components.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bayesgof_py import ebayes
+    >>> rng = np.random.default_rng(0)
+    >>> votes = rng.multinomial(100, rng.dirichlet([6, 5, 5], 3000))
+    >>> ebayes.tweedie_multinomial(votes).predict([[50, 30, 20]]).mean.round(1)
+    array([[0.8, 0.3]])
     """
     rows, labels = as_matrix(counts, "counts", min_columns=2), Labels.of(counts)
     size = rows.shape[1]
@@ -219,6 +252,11 @@ def tweedie_multinomial(
         score = partial(_with_last_count, score, likelihood.trials)
     names = labels.column_names(size)
     fitted = resolve_joint_score(
-        score, rows[:, :-1], "counts", names, as_flag(independent, "independent"), (0, likelihood.trials)
+        score,
+        rows[likelihood.seen(rows), :-1],
+        "counts",
+        names,
+        as_flag(independent, "independent"),
+        (0, likelihood.trials),
     )
     return VectorTweedie._at(rows, labels, likelihood, fitted)

@@ -190,13 +190,11 @@ FRAME = pd.DataFrame({"a": [1.0, 2, 3], "b": [0.1, 0.1, 0.1]})
         (lambda: interval_statistics(FRAME, FRAME.assign(b=[1, 1, 0])), "lower: row 2 .*column 'b'.*swap"),
         (lambda: interval_statistics([1, 2], [3, None]), "upper: row 1 .*missing"),
         (lambda: interval_statistics([1, 2], [3]), "shapes"),
-        (lambda: interval_statistics(FRAME, FRAME[::-1]), "same order"),
         (lambda: interval_statistics(FRAME, FRAME[["b", "a"]]), "same order"),
         (lambda: interval_statistics([1, 2], [3, 2]).density(1), "row 1 .*no density"),
         (lambda: interval_statistics(FRAME, FRAME + 1).density(1), r"variable: .*\['a', 'b'\]"),
         (lambda: interval_distance([1, 2, 3], [4, 5, 6], [1, 2], [3, 4]), "single row"),
         (lambda: interval_distance(1, 2, 4, 3), "other_lower"),
-        (lambda: interval_distance(FRAME, FRAME, FRAME[::-1], FRAME[::-1]), "same order"),
         (lambda: interval_distance(FRAME, FRAME, FRAME.iloc[0, ::-1], FRAME.iloc[0, ::-1]), "same order"),
         (lambda: standardize_intervals(FRAME, FRAME + 1), "column 'b' has no spread"),
         (lambda: dynamic_clustering([1, 2], [3, 4], 3), "k: .*from 1 to 2"),
@@ -208,3 +206,10 @@ FRAME = pd.DataFrame({"a": [1.0, 2, 3], "b": [0.1, 0.1, 0.1]})
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_bounds_in_another_order_are_paired_by_label():
+    upper = FRAME + np.arange(len(FRAME))[:, None]
+    assert interval_statistics(FRAME, upper[::-1]).table().equals(interval_statistics(FRAME, upper).table())
+    assert standardize_intervals(FRAME, upper[::-1])[1].equals(standardize_intervals(FRAME, upper)[1])
+    assert (interval_distance(FRAME, upper, FRAME[::-1], upper[::-1]) == 0).all(axis=None)

@@ -185,7 +185,6 @@ LONG = pd.DataFrame({"site": ["a", "a", "b", "b"], "x": [1, 2, 4, 6]})
         (lambda: linear_eb(LONG.groupby("site")), "already grouped"),
         (lambda: linear_eb(3), "list of arrays"),
         (lambda: linear_eb({"a": [1, 2], "b": [3]}), "group 'b', row 0 .*alone"),
-        (lambda: linear_eb([[1, 2], []]), r"groups\[1\]: has shape"),
         (lambda: linear_eb([[1, 2], [3, np.nan]]), r"groups\[1\]: row 1 .*missing"),
         (lambda: linear_eb([[(1, 2), (3,)], [(1, 2), (3, 4)]]), r"groups\[0\]: row 1 .*1 values"),
         (lambda: linear_eb([np.ones((2, 2)), np.ones((2, 3))]), r"groups\[1\]: .*same variables"),
@@ -195,7 +194,6 @@ LONG = pd.DataFrame({"site": ["a", "a", "b", "b"], "x": [1, 2, 4, 6]})
         (lambda: linear_eb(LONG.assign(site=["a", None, "b", "b"]), group="site"), "group: row 1 .*no label"),
         (lambda: linear_eb(LONG.assign(site=list("aaab")), group="site"), "row 3 .*alone"),
         (lambda: linear_eb(LONG.x, group=[1, 2]), "2 labels for 4 rows"),
-        (lambda: linear_eb(LONG.x, group=LONG.site[::-1]), "same order"),
         (lambda: linear_eb(UNCLIPPED, positive_part="x"), "positive_part"),
         (lambda: linear_eb_rankings([[[1, 2], [2, 1]], [[1, 2], [0, 1]]]), "group 1 .*row 1 .*not a ranking"),
         (lambda: linear_eb_rankings([[[1, 2, 3], [1, 1, 2]]] * 2), r"row 1 .*\(1, 1, 2\)"),
@@ -207,3 +205,24 @@ LONG = pd.DataFrame({"site": ["a", "a", "b", "b"], "x": [1, 2, 4, 6]})
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_groups_in_another_order_are_paired_by_label():
+    assert linear_eb(LONG.x, group=LONG.site[::-1]).estimates.equals(linear_eb(LONG.x, group=LONG.site).estimates)
+
+
+def test_an_empty_group_gets_the_grand_mean_and_changes_nothing():
+    fit = linear_eb({"a": [1, 3], "none": [], "b": [4, 6], "c": [7, 9], "last": []})
+    # By hand: U = 9 and S / n = 1, so deviations from 5 keep 8/9 of their size.
+    assert_allclose(fit.estimates, [5 - 8 / 3, 5, 5, 5 + 8 / 3, 5])
+    assert fit.sizes.tolist() == [2, 0, 2, 2, 0] and fit.plot().has_data()
+
+
+@pytest.mark.parametrize(
+    ("change", "problem"), [([500] * 4, "mean is so extreme"), ([500, -500, 0, 0], "spread is so")]
+)
+def test_one_group_that_upsets_the_rest_is_reported(change, problem):
+    groups = np.random.default_rng(0).normal(np.linspace(-1, 1, 12)[:, None], 1, (12, 4))
+    groups[7] += change
+    with pytest.warns(AccuracyWarning, match=f"group 7 .*{problem}"):
+        linear_eb(groups)

@@ -1,7 +1,6 @@
 """The NPMLE, g-modelling and Robbins's formula, against scipy.stats densities and general-purpose optimisers."""
 
 import pickle
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -9,11 +8,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, special, stats
 
-from bayesgof_py import AccuracyWarning, ConvergenceWarning
+from bayesgof_py import ConvergenceWarning
 from bayesgof_py.ebayes import deconvolve, npmle, robbins
-from bayesgof_py.ebayes.priors import g_modelling, kiefer_wolfowitz, mixture_kernels
+from bayesgof_py.ebayes.priors import constrained_newton, g_modelling
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*shortest waiting times")
+pytestmark = pytest.mark.filterwarnings("ignore::bayesgof_py.AccuracyWarning")  # test_hard_data.py tries those
 
 CLAIMS = [7840, 1317, 239, 42, 14, 4, 4, 1]
 DENSITIES = {
@@ -53,6 +52,7 @@ def density(model, y, size, theta):
 def test_npmle_meets_the_gradient_condition_everywhere(model, seed):
     y, size, options, grid = studies(model, seed)
     fit = npmle(y, size, **options)
+    grid = grid[grid <= fit.max_rate]
     marginal = density(model, y, size, fit.support) @ fit.mass
     gradient = np.mean(density(model, y, size, grid) / marginal[:, None], axis=0) - 1
     assert fit.converged and gradient.max() <= fit.max_gradient + 1e-10 <= 1.01e-8
@@ -68,6 +68,7 @@ def test_em_approaches_the_npmle_from_below(model):
     mass = np.full(likelihood.shape[1], 1 / likelihood.shape[1])
     for _ in range(1000):
         mass *= (1 / (likelihood @ mass)) @ likelihood / len(y)
+    options |= {"max_rate": np.inf} if model == "Exponential" else {}
     assert 0 < npmle(y, size, **options).log_likelihood - np.log(likelihood @ mass).sum() < 0.1
 
 
@@ -117,8 +118,9 @@ def test_spline_basis_is_rs():
 
 @pytest.mark.parametrize("model", DENSITIES)
 def test_deconvolve_maximises_the_penalised_likelihood(model):
-    y, size, options, _ = studies(model)
-    fit = deconvolve(y, size, df=4, penalty=0.5, **options)
+    y, size, options, grid = studies(model)
+    support = np.linspace(grid[0], grid[-1], 150) if model != "Exponential" else np.geomspace(0.01, 100, 150)
+    fit = deconvolve(y, size, support=support + 1e-3 * (model == "truncated"), df=4, penalty=0.5, **options)
     likelihood, basis = density(model, y, size, fit.support), g_modelling.spline_basis(len(fit.support), 4)
 
     def loss(alpha):
@@ -152,7 +154,8 @@ def test_deconvolve_reports_an_unfinished_search(monkeypatch):
 @pytest.mark.parametrize("model", DENSITIES)
 def test_summaries_follow_bayes_rule(method, model):
     y, size, options, _ = studies(model, k=12)
-    fit = method(y, size, **options)
+    support = {"support": deconvolve(y, size, **options).support} if method is deconvolve else {}
+    fit = method(y, size, **options, **support)
     table = fit.table(0.8)
     for row, joint in enumerate(density(model, y, size, fit.support) * fit.mass):
         law = stats.rv_discrete(values=(np.arange(len(joint)), joint / joint.sum()))
@@ -172,8 +175,9 @@ def test_weights_units_and_blocks_change_nothing(method, monkeypatch):
     fit = method(y, se, weights=weights)
     assert_allclose(method(np.repeat(y, weights), np.repeat(se, weights)).mean, np.repeat(fit.mean, weights))
     assert_allclose(method(1e-6 * y + 1, 1e-6 * se, weights=weights).mean, 1e-6 * fit.mean + 1, rtol=0, atol=1e-9)
-    monkeypatch.setattr(mixture_kernels, "BLOCK_CELLS", 700)
-    monkeypatch.setattr(kiefer_wolfowitz, "CACHED_CELLS", 0)
+    monkeypatch.setattr(constrained_newton, "BLOCK_ROWS", 4)
+    monkeypatch.setattr(constrained_newton, "CACHED_CELLS", 0)
+    monkeypatch.setattr(constrained_newton, "WINDOW", 6)
     assert_allclose(method(y, se, weights=weights).mean, fit.mean, atol=1e-3)
 
 
@@ -220,15 +224,19 @@ def test_results_keep_labels_pickle_print_and_plot(method):
         (lambda: npmle([1, 2], [1, 0]), "size: row 1"),
         (lambda: npmle([1, 2, 3], [1, 1]), "unequal lengths"),
         (lambda: npmle([1, np.nan], 1), "y: row 1 .* missing"),
-        (lambda: npmle([1, 1e300], 1), "y: row 1 .* too extreme"),
+        (lambda: npmle([1, 1e30], 1), "y: row 1 .* too extreme"),
         (lambda: npmle([1, 7], 5, "Binomial"), "row 1 .* 7 successes in 5"),
         (lambda: npmle([1, 0.5], family="Poisson"), "whole numbers"),
-        (lambda: npmle([1, 0], family="Exponential"), "waiting times"),
+        (lambda: npmle([1, 0], family="Exponential"), "a waiting time must"),
         (lambda: npmle([1, 0], family="Poisson", zero_truncated=True), "start at 1"),
         (lambda: npmle([1, 2], 1, zero_truncated=True), "zero_truncated: applies to Poisson"),
         (lambda: npmle([1, 2], 1, weights=[1, -1]), "weights: row 1"),
         (lambda: npmle([1, 2], 1, weights=[0, 0]), "all are zero"),
-        (lambda: npmle(pd.Series([1, 2]), pd.Series([1, 2], [1, 0])), "size: row 0 .* labelled"),
+        (lambda: npmle(pd.Series([1, 2, 3], [0, 0, 1]), pd.Series([1, 2, 3], [1, 0, 0])), "size: has the labels of y"),
+        (lambda: npmle([1, 2], "Poisson"), "type family='Poisson'"),
+        (lambda: npmle(pd.DataFrame({"y": [1, 2], "n": [5, 5]}), family="Binomial"), "pass its columns apart"),
+        (lambda: npmle([0, 0], 0, "Binomial"), "no study has any trials"),
+        (lambda: npmle([1, 2], 1, max_rate=3), "max_rate: applies to waiting times"),
         (lambda: npmle([0, 0], family="Poisson").predict(3), "no point of the support"),
         (lambda: npmle([1, 2], 5, "Binomial").gradient(1.5), "theta: is 1.5"),
         (lambda: deconvolve([1, 2], 1, support=[0, 2, 1]), "support: row 2"),
@@ -240,12 +248,3 @@ def test_results_keep_labels_pickle_print_and_plot(method):
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
-
-
-@pytest.mark.parametrize("method", [npmle, deconvolve])
-def test_waiting_times_warn_unless_the_rates_are_bounded(method):
-    times = np.append(np.random.default_rng(1).exponential(size=99), 1e-5)  # every rate is 1
-    with pytest.warns(AccuracyWarning, match="shortest waiting times"):
-        assert method(times, family="Exponential").mean[-1] > 100
-    with warnings.catch_warnings(action="error"):
-        assert deconvolve(times, family="Exponential", support=np.geomspace(0.1, 10, 100)).mean[-1] < 3

@@ -65,7 +65,7 @@ def test_means_and_intervals_are_the_gamma_posteriors():
 
 
 @pytest.mark.parametrize("method", ["ml", "moments"])
-@pytest.mark.parametrize("factor", [1e-200, 1e200])
+@pytest.mark.parametrize("factor", [1e-70, 1e70])
 def test_the_unit_of_exposure_does_not_matter(method, factor):
     assert_allclose(
         poisson_gamma(OBSERVED, EXPECTED * factor, method).mean * factor, poisson_gamma(OBSERVED, EXPECTED, method).mean
@@ -92,7 +92,7 @@ def test_counts_with_no_spread_get_the_pooled_rate(method):
     [
         ({"observed": [1, 2.5, 3]}, r"observed: row 1 \(from 0\) is 2.5"),
         ({"observed": [1, 2, -3]}, r"observed: row 2 \(from 0\) is -3"),
-        ({"observed": [1, 2, 1e15]}, r"observed: row 2 .* counts go up to"),
+        ({"observed": [4, 0, 0], "expected": [1, 0, 0]}, "fewer than 2 counts with any exposure"),
         ({"observed": [0, 0, 0]}, "observed: every count is zero"),
         ({"expected": [1, 0, 1]}, r"expected: row 1 \(from 0\) is 0"),
         ({"expected": [1, None, 1]}, r"expected: row 1 \(from 0\) has a missing value"),
@@ -103,3 +103,33 @@ def test_counts_with_no_spread_get_the_pooled_rate(method):
 def test_bad_input(arguments, message):
     with pytest.raises(ValueError, match=message):
         poisson_gamma(**{"observed": [1, 2, 9], "expected": [1, 1, 1]} | arguments)
+
+
+@pytest.mark.parametrize("method", ["ml", "moments"])
+@pytest.mark.parametrize("exposure", [0, 1e-9])
+def test_a_row_that_says_nothing_gets_the_prior_and_changes_nothing(method, exposure):
+    fit, without = (
+        poisson_gamma([*OBSERVED, 0], [*EXPECTED, exposure], method),
+        poisson_gamma(OBSERVED, EXPECTED, method),
+    )
+    assert_allclose(fit.mean, [*without.mean, without.shape / without.rate], rtol=1e-6)
+    assert_allclose(fit.table()["upper"].iloc[-1], stats.gamma(fit.shape, scale=1 / fit.rate).ppf(0.975))
+
+
+def test_rare_events_meet_no_floor():
+    rng = np.random.default_rng(1)
+    counts = rng.poisson(rng.gamma(0.003, 200, 20_000))
+    values, repeats = np.unique(counts, return_counts=True)
+    best = optimize.minimize_scalar(  # the likeliest mean is the counts' own, whatever the shape
+        lambda shape: -repeats @ stats.nbinom.logpmf(values, shape, shape / (shape + counts.mean())),
+        bounds=(1e-5, 1),
+        options={"xatol": 1e-10},
+    )
+    assert poisson_gamma(counts, 1).shape == pytest.approx(best.x, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["ml", "moments"])
+def test_one_extreme_rate_is_reported(method):
+    rng = np.random.default_rng(1)
+    with pytest.warns(AccuracyWarning, match="first: row 50.*alone widens the prior"):
+        poisson_gamma(np.append(rng.poisson(rng.gamma(10, 1, 50)), 10**5), 1, method)

@@ -73,8 +73,8 @@ def test_a_users_cumulant_function_gives_the_named_carriers_results(carrier, cum
     x = np.array(x, dtype=float)
     assert_allclose(saddlepoint_density(x, cumulant, log=True), saddlepoint_density(x, carrier, log=True), atol=1e-7)
     # Every order of the closed forms, against numerical derivatives, which lose precision at each order.
-    t = carrier._solve(x)
-    closed, numerical = carrier._at(t), carriers.Custom(cumulant)._at(t)
+    t = carrier.solve(x)
+    closed, numerical = carrier.at(t), carriers.Custom(cumulant).at(t)
     assert_allclose(closed[1], x, rtol=1e-10)
     for order, tolerance in enumerate([1e-12, 1e-9, 1e-7, 1e-5, 1e-3]):
         unit = closed[2] ** (order / 2)

@@ -17,9 +17,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 from bayesgof_py import ConvergenceWarning, ebayes
-from bayesgof_py.ebayes.labelled import Labels
 from bayesgof_py.ebayes.samplers import chains, diagnostics
 from bayesgof_py.rbase.random import set_seed
+from bayesgof_py.studies.matrices import Labels
 
 X = np.array([0, 0.5, -1, 1.5, -2, 3, 4, -5])
 SAMPLERS = {
@@ -241,7 +241,7 @@ def test_hand_over_to_arviz(fit, arviz):
 
 def test_without_arviz_the_error_says_how_to_get_it(fit, monkeypatch):
     monkeypatch.setitem(sys.modules, "arviz", None)
-    with pytest.raises(ImportError, match=r"bayesgof-py\[arviz\]"):
+    with pytest.raises(ImportError, match="pip install arviz"):
         fit.to_arviz()
 
 

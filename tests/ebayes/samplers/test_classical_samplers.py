@@ -75,7 +75,7 @@ def test_hierarchical_follows_a_change_of_origin_and_unit():
         ([[0.1] * 3, [2], [3, 3], [4]], "groups: the values do not vary within any group"),
         ([[0, 1e-200], [1], [2], [3]], "groups: the values do not vary within any group"),
         ([[1, 2], [2, np.nan], [3], [4]], r"groups\[1\]: row 1 \(from 0\) has a missing value"),
-        ([[1, 2], [], [3], [4]], r"groups\[1\]"),
+        ([[1, 2], [], [3], [4]], "has 3 groups"),
         (pd.DataFrame({"group": list("abcd"), "x": 1.0, "y": 2.0}), "groups: has 2 variables"),
     ],
 )
@@ -196,7 +196,6 @@ def test_inverse_gaussian_draws(mean):
         ({"X": pd.DataFrame({"a": [1, 2, 4, 3], "one": 1})}, r"X: column 1 \(from 0\), 'one', is constant"),
         ({"X": [[1, 2], [2, np.nan], [3, 1], [4, 4]]}, r"X: row 1 \(from 0\) has a missing value"),
         ({"X": [1, 2, 3]}, "X and y: unequal lengths"),
-        ({"X": pd.Series([1, 2, 4, 3]), "y": pd.Series([1, 3, 2, 5], [0, 1, 3, 2])}, r"y: row 2 .* same order"),
         ({"y": [2, 2, 2, 2]}, "y: every value is the same"),
         ({"y": [3, 5, 9, 7]}, "y: is an exact linear function of X"),
         ({"penalty_rate": 0}, "penalty_rate: is 0"),
@@ -231,3 +230,30 @@ def test_sparse_means_leave_a_huge_signal_alone_under_a_strong_prior():
 def test_sparse_means_bad_input(options, message):
     with pytest.raises(ValueError, match=message):
         sparse_normal_means([1, 2], **options)
+
+
+def test_an_empty_group_gets_the_prior_and_changes_nothing():
+    groups = list(np.random.default_rng(0).normal(np.arange(8)[:, None], 1, (8, 3)))
+    fit, without = (
+        hierarchical_normal([[], *groups], sweeps=4000, rng=1),
+        hierarchical_normal(groups, sweeps=4000, rng=1),
+    )
+    assert (np.abs(fit.mean[1:] - without.mean) < 4 * np.hypot(fit.mcse[1:], without.mcse)).all()
+    assert fit.mean[0] == pytest.approx(fit.summary().loc["centre", "mean"])
+
+
+def test_one_extreme_group_is_reported():
+    with pytest.warns(AccuracyWarning, match="group 4 .*mean is so extreme"):
+        hierarchical_normal([[1, 2], [2, 4], [0, 1], [3, 2], [9000, 9001]], **SHORT)
+
+
+def test_a_vague_value_is_reported_where_the_prior_follows_the_data():
+    with pytest.warns(AccuracyWarning, match="row 4.*says nothing"):
+        sparse_normal_means([0, 1, -1, 4, 9000], [1, 1, 1, 1, 1e4], **SHORT)
+
+
+def test_the_lasso_pairs_rows_by_label():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(12, 3)), list("abcdefghijkl"))
+    assert bayesian_lasso(table[[0, 1]], table[2][::-1], **SHORT).mean.equals(
+        bayesian_lasso(table[[0, 1]], table[2], **SHORT).mean
+    )

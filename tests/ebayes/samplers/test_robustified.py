@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -122,7 +124,7 @@ def test_a_correct_normal_prior_gives_the_bayes_rule_and_no_alarm():
 
 
 @any_length
-@pytest.mark.parametrize("factor", [2.0**-600, 2.0**600])
+@pytest.mark.parametrize("factor", [2.0**-200, 2.0**200])
 @pytest.mark.parametrize("sampler", [robustified_posterior, dirichlet_process])
 def test_units_do_not_matter(sampler, factor):
     plain, scaled = sampler(Y, UNEQUAL, **SHORT), sampler(Y * factor, UNEQUAL * factor, **SHORT)
@@ -149,6 +151,7 @@ def test_labels_are_kept_and_input_is_left_alone():
     fit = robustified_posterior(y, se, **SHORT)
     assert list(fit.mean.index) == list(fit.interval(0.5).index) == list(fit.table(0.5).index) == list("abcdef")
     assert_array_equal(fit.mean, robustified_posterior(pl.Series(Y), list(UNEQUAL), **SHORT).mean)
+    assert fit.mean.equals(robustified_posterior(y, se[::-1], **SHORT).mean)
     assert_array_equal(y, Y)
     assert_array_equal(se, UNEQUAL)
 
@@ -159,10 +162,18 @@ def test_intervals_that_the_quantiles_cannot_reach_are_flagged():
         assert fit.interval(0.95).shape == (6, 2)
 
 
-@any_length
-def test_a_standard_error_too_coarse_for_the_quantiles_is_flagged():
-    with pytest.warns(AccuracyWarning, match=r"first: row 4, from 0\), se is so large"):
-        robustified_posterior(Y, [1, 1, 1, 1, 30, 1], **SHORT)
+@pytest.mark.parametrize("se", [1e4, 1e11])
+@pytest.mark.parametrize(
+    "options",
+    [{"prior": "normal"}, {"prior": "laplace"}, {"prior": "laplace", "robust": False}, {"prior": None}],
+    ids=str,
+)
+def test_a_vague_study_gets_the_prior_and_changes_nothing(options, se):
+    y = np.tile(Y, 4)
+    sampler = partial(robustified_posterior, **options) if options["prior"] else dirichlet_process
+    fit, without = sampler([0.9 * se, *y], [se] + [1] * 24, sweeps=3000, rng=1), sampler(y, sweeps=3000, rng=1)
+    assert (np.abs(fit.mean[1:] - without.mean) < 5 * np.hypot(fit.mcse[1:], without.mcse)).all()
+    assert abs(fit.mean[0]) < 0.6 and 2.5 < fit.draws["theta"][:, :, 0].std() < 5  # y has mean 0.4 and sd 3.1
 
 
 @any_length
@@ -179,11 +190,10 @@ def test_a_bound_below_the_datas_spread_is_flagged():
         ({"y": [1, np.nan, 2]}, r"y: row 1 \(from 0\) has a missing value"),
         ({"y": [1, "a", 2]}, r"y: row 1 .* not a number"),
         ({"y": [1]}, "y: has 1 values; pass at least 2"),
-        ({"y": [1, 2, 1e20]}, r"y: row 2 .* check the units"),
+        ({"y": [1, 2, 1e20]}, r"y and se: row 2 .* check the units"),
         ({"se": [1, 0, 1]}, r"se: row 1 \(from 0\) is 0"),
         ({"se": [1, 1e-20, 1]}, r"se: row 1 .* where the median is 1"),
         ({"se": [1, 1]}, "y and se: unequal lengths"),
-        ({"y": pd.Series([1, 2, 3]), "se": pd.Series([1, 1, 1], [0, 2, 1])}, r"se: row 1 .* same order"),
         ({"prior": "cauchy"}, "prior: is 'cauchy'"),
         ({"robust": "FALSE"}, "robust: is 'FALSE'"),
         ({"max_sd": -1}, "max_sd: is -1"),

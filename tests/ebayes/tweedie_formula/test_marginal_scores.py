@@ -163,8 +163,8 @@ def test_the_end_terms_of_a_count_are_differentiated():
     score, x = tweedie_binomial(counts, 20).score, np.array([0.2, 7.3, 19.6])
     assert (np.abs(score.fitted - score.counts) < 3 * np.sqrt(score.counts)).all()  # within sampling error
     assert_allclose(score.density(np.arange(21)) * counts.size, score.fitted)
-    above, below = (np.array([np.log(score.density(at)), *score._derivatives(at)]) for at in (x + 1e-5, x - 1e-5))
-    assert_allclose(score._derivatives(x), (above - below)[:3] / 2e-5, atol=1e-7)
+    above, below = (np.array([np.log(score.density(at)), *score.log_slopes(at)]) for at in (x + 1e-5, x - 1e-5))
+    assert_allclose(score.log_slopes(x), (above - below)[:3] / 2e-5, atol=1e-7)
 
 
 def test_lindsey_reports_extrapolation_and_coarse_bins():

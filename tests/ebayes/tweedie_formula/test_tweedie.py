@@ -1,5 +1,7 @@
 """Tweedie's formula for one parameter. Given the exact marginal, it must return the conjugate posterior."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -202,6 +204,51 @@ def test_a_mass_function_is_reported_as_not_smooth():
         assert np.isnan(tweedie_poisson([1, 2, 4], score=stats.nbinom(3, 0.5).logpmf).mean).all()
 
 
+def test_values_that_vary_less_than_the_noise_all_get_their_average():
+    with pytest.warns(AccuracyWarning, match="cannot tell the means apart"):
+        assert_allclose(tweedie([1, 1.5, 2, 2.5, 3], score="normal").mean, 2)
+
+
+def test_a_fall_between_the_observations_is_reported():
+    def log_density(z):  # its score is -z/2, less a step of 3 at 0
+        return -(z**2) / 4 - 0.3 * np.logaddexp(0, 10 * z)
+
+    with pytest.warns(AccuracyWarning, match="reverses the order"):
+        assert (tweedie([-1.0, 1.0], score=log_density).variance > 0).all()
+
+
+@pytest.mark.parametrize(("score", "extreme"), [("normal", 25), ("pearson", 14)])
+def test_one_value_that_sets_the_moments_is_reported(score, extreme):
+    z = 1.5 * stats.norm.ppf(np.arange(0.5, 300) / 300)
+    tweedie(np.append(z, 6), score=score)
+    with pytest.warns(AccuracyWarning) as caught:
+        tweedie(np.append(z, extreme), score=score)
+    assert any("row 300" in str(one.message) and "sets the moments" in str(one.message) for one in caught)
+
+
+def test_a_unit_with_no_trials_gets_the_prior():
+    successes = stats.betabinom(20, 2, 3).ppf(np.arange(0.5, 4000) / 4000)
+    without, fit = tweedie_binomial(successes, 20), tweedie_binomial([0, *successes], [0] + [20] * 4000)
+    assert_allclose(fit.table()[1:], without.table())
+    # The mean and variance of the logit of Beta(2, 3), and its own mean; to the error of the fitted score.
+    prior = [special.digamma(2) - special.digamma(3), special.polygamma(1, 2) + special.polygamma(1, 3), 0.4]
+    assert_allclose([fit.mean[0], fit.variance[0], fit.probability[0]], prior, rtol=0.1)
+    assert fit.plot().has_data() and fit.plot("density").has_data()
+
+
+def test_one_trial_each_is_reported():
+    with pytest.warns(AccuracyWarning) as caught:
+        tweedie_binomial([0, 1] * 20, 1, score="normal")
+    assert "one trial per unit" in str(caught[0].message)
+
+
+def test_lindseys_method_leaves_the_warning_filters_alone(monkeypatch):
+    tweedie(HEAVY, score="lindsey")  # whatever it imports may add filters, once
+    with monkeypatch.context() as patch:
+        patch.setattr(warnings, "catch_warnings", lambda *args, **options: pytest.fail("not safe in a thread"))
+        assert np.isfinite(tweedie(HEAVY, score="LINDSEY").mean).all()
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -211,6 +258,8 @@ def test_a_mass_function_is_reported_as_not_smooth():
         (lambda: tweedie(HEAVY, 1e90), "sigma: .*change its units"),
         (lambda: tweedie(1e-170 * HEAVY), "z: .*change its units"),
         (lambda: tweedie(HEAVY, np.abs(HEAVY)), "one noise level"),
+        (lambda: tweedie(HEAVY, score=tweedie(HEAVY)), "pass its .score"),
+        (lambda: tweedie(HEAVY, "lindsey"), "type score="),
         (lambda: tweedie(HEAVY, score="kernel"), "score: .*'lindsey'"),
         (lambda: tweedie(HEAVY, score=float), "score: failed on an array"),
         (lambda: tweedie(HEAVY, score=np.sum), "score: returned shape"),
@@ -218,7 +267,7 @@ def test_a_mass_function_is_reported_as_not_smooth():
         (lambda: tweedie(HEAVY).local_fdr(null_proportion=2), "null_proportion"),
         (lambda: tweedie(HEAVY + 100, score="lindsey").local_fdr(), "does not reach 0"),
         (lambda: tweedie_poisson([1, 2.5, 3]), "counts: row 1"),
-        (lambda: tweedie_poisson([1, 5], score=pearson_score(HEAVY)).predict([-1]), "whole numbers"),
+        (lambda: tweedie_poisson([1, 5], score=pearson_score(HEAVY)).predict([-1]), "cannot be negative"),
         (lambda: tweedie_binomial([1, 7, 3], 5), "row 1 .*7 successes in 5"),
         (lambda: tweedie_binomial([1, 2, 3], [5, 5, 6]), "trials: row 2"),
         (lambda: tweedie_binomial([1, 2, 3], [5, 5]), "unequal lengths"),

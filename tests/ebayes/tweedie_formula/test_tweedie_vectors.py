@@ -83,6 +83,16 @@ def test_two_categories_are_the_binomial():
     assert_allclose(fit.variance["yes"], binomial.variance)
 
 
+def test_a_row_with_no_trials_gets_the_prior():
+    rng = np.random.default_rng(4)
+    counts = rng.multinomial(60, rng.dirichlet([12, 8, 10], 3000))
+    fit = tweedie_multinomial(np.vstack([[0, 0, 0], counts]), score="normal")
+    assert_allclose(fit.mean[1:], tweedie_multinomial(counts, score="normal").mean)
+    # The Dirichlet's own moments of the log-odds, to the error of a normal score.
+    assert_allclose(fit.mean[0], special.digamma([12, 8]) - special.digamma(10), atol=0.02)
+    assert_allclose(fit.covariance[0], np.diag(special.polygamma(1, [12, 8])) + special.polygamma(1, 10), rtol=0.15)
+
+
 DATA = pd.DataFrame(3 * sample_with_covariance(PRIOR), columns=["a", "b"])
 
 
@@ -91,6 +101,7 @@ DATA = pd.DataFrame(3 * sample_with_covariance(PRIOR), columns=["a", "b"])
     [
         (lambda: tweedie_multivariate([[1, 2], [3], [4, 5]]), "x: row 1 .*1 values"),
         (lambda: tweedie_multivariate([[1, 2], [3, np.nan]]), "x: row 1 .*missing"),
+        (lambda: tweedie_multivariate(DATA.assign(id="x")), r"pass .set_index\('id'\)"),
         (lambda: tweedie_multivariate(DATA, np.eye(3)), "2 x 2"),
         (lambda: tweedie_multivariate(DATA, [[1, 2], [2, 1]]), "positive semidefinite"),
         (lambda: tweedie_multivariate(DATA, [[1, 0.5], [0, 1]]), "symmetric"),

@@ -10,8 +10,9 @@ import numpy as np
 
 from bayesgof_py.ebayes.samplers.chains import Advance
 from bayesgof_py.ebayes.samplers.sweeps.working_priors import random_step
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.types import FloatArray
+from bayesgof_py.studies.kernels import vague
 
 # Columns of `clusters`: sums over the members, the posterior of the cluster's mean, and work space.
 SIZE, PRECISION, WEIGHTED, MEAN, VARIANCE, SCRATCH = range(6)
@@ -20,9 +21,10 @@ WITHIN, BASE = range(2)
 
 def start(rng: np.random.Generator, *, y: FloatArray, se: FloatArray, concentration: float) -> Advance:
     """A chain that begins with a few clusters of neighbouring values."""
-    centres = np.sort(rng.choice(y, min(len(y), 6), replace=False))
+    telling = y[~vague(y, se)]
+    centres = np.sort(rng.choice(telling, min(len(telling), 6), replace=False))
     members = np.searchsorted((centres[1:] + centres[:-1]) / 2, y + se * rng.standard_normal(len(y)))
-    variances = (1 + y.var()) * np.exp(rng.normal([-1.5, 0], 0.5))
+    variances = (1 + telling.var()) * np.exp(rng.normal([-1.5, 0], 0.5))
     return partial(_advance, rng, y, se**2, concentration, members, np.zeros((len(y) + 1, 6)), variances)
 
 

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from bayesgof_py.ebayes.samplers.chains import Advance
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.types import FloatArray
 
 WITHIN, BETWEEN = range(2)
 
 
 def start(rng: np.random.Generator, *, means: FloatArray, sizes: FloatArray, within_squares: float) -> Advance:
     """A chain whose variances begin scattered about their naive estimates."""
-    within = within_squares / (sizes.sum() - len(sizes))
+    within = within_squares / (sizes.sum() - np.count_nonzero(sizes))
     variances = np.array([within, means.var() + within / sizes.mean()]) * np.exp(rng.standard_normal(2))
     return partial(_advance, rng, means, sizes, within_squares, variances)
 

@@ -13,8 +13,8 @@ from scipy import optimize
 
 from bayesgof_py.ebayes.samplers.chains import Advance
 from bayesgof_py.ebayes.samplers.sweeps.working_priors import log_expit
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.types import FloatArray
 
 FREEDOM = 3.0
 NEGLIGIBLE = 15.0  # a mode this far below the highest, in log density, needs no proposals of its own
@@ -53,12 +53,18 @@ def _log_posterior(point: FloatArray, x: FloatArray, power: float, least: float,
 
 def fit_proposal(x: FloatArray, power: float, least: float) -> Proposal:
     """Find the modes from several starts, and the curvature at each. `x` has mean square 1."""
-    from statsmodels.tools.numdiff import approx_hess3
-
     work = np.empty(len(x))
 
     def cost(point: FloatArray) -> float:
         return -_log_posterior(point, x, power, -LIMIT, work)
+
+    def hessian(point: FloatArray, step: float = 1e-2) -> FloatArray:
+        axes = step * np.eye(3)
+        twists = [
+            [cost(point + a + b) + cost(point - a - b) - cost(point + a - b) - cost(point - a + b) for a in axes]
+            for b in axes
+        ]
+        return np.array(twists) / (2 * step) ** 2
 
     lowest = max(least, -LIMIT / 2)
     bounds = [(-LIMIT / 2, LIMIT / 2), (lowest, LIMIT / 2), (-LIMIT / 2, LIMIT / 2)]
@@ -73,7 +79,7 @@ def fit_proposal(x: FloatArray, power: float, least: float) -> Proposal:
         on_limit = bool(modes) and fit.x[1] <= lowest
         if fit.fun > fits[0].fun + NEGLIGIBLE or min(distances, default=math.inf) < 1 or on_limit:
             continue
-        curvatures, axes = np.linalg.eigh(approx_hess3(fit.x, cost, epsilon=1e-2))
+        curvatures, axes = np.linalg.eigh(hessian(fit.x))
         # A flat direction gets the prior's spread. Any proposal is valid; the effective size shows how good it is.
         spreads = np.sqrt(5 / 3 / np.maximum(curvatures, 0.1))
         modes.append(fit.x)

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from bayesgof_py.ebayes.samplers.chains import Advance
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.types import FloatArray
 
 
 def start(

@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from bayesgof_py.ebayes.samplers.chains import Advance
 from bayesgof_py.ebayes.samplers.sweeps import working_priors
+from bayesgof_py.ebayes.samplers.sweeps.standard_sweeps import draw_effects, log_marginal
 from bayesgof_py.ebayes.samplers.sweeps.working_priors import (
     LAPLACE,
     MIXTURE,
@@ -16,25 +17,28 @@ from bayesgof_py.ebayes.samplers.sweeps.working_priors import (
     update_mixture,
     update_scale,
 )
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.types import FloatArray
 
 # Columns of `items`. An item's log prior is -(LINEAR |θ| + SQUARE θ²), with θ = Y - SE * its quantile.
 Y, SE, LINEAR, SQUARE = range(4)
 
 
-def start(rng: np.random.Generator, *, y: FloatArray, se: FloatArray, prior: int, max_sd: float) -> Advance:
-    """A chain that begins with the errors roughly in the order of y / se."""
-    count = len(y)
+def start(
+    rng: np.random.Generator, *, y: FloatArray, se: FloatArray, fixed: np.ndarray, prior: int, max_sd: float
+) -> Advance:
+    """A chain that begins with the `fixed` errors roughly in the order of y / se. The other errors are free."""
+    count = np.count_nonzero(fixed)
     quantiles = ndtri(np.arange(1, count + 1) / (count + 1))
-    holders = np.argsort(y / se + rng.standard_normal(count))
+    holders = np.flatnonzero(fixed)[np.argsort((y / se)[fixed] + rng.standard_normal(count))]
     # An extreme effect refuses nearly every central quantile. Positions spread evenly over the range of the
     # quantiles offer it the others often, and the proposal stays symmetric because they never change.
     spread = np.searchsorted((quantiles[1:] + quantiles[:-1]) / 2, np.linspace(quantiles[0], quantiles[-1], count))
-    items = np.column_stack([y, se, np.zeros((count, 2))])
+    items = np.column_stack([y, se, np.zeros((len(y), 2))])
     hyper = working_priors.starting_point(rng, y, se, max_sd)
     bins = np.empty((working_priors.BINS, 3))
-    return partial(_advance, rng, items, quantiles, holders, spread, hyper, bins, prior, max_sd)
+    free = np.flatnonzero(~fixed), y[~fixed], se[~fixed]
+    return partial(_advance, rng, items, quantiles, holders, spread, free, hyper, bins, prior, max_sd)
 
 
 @compiled
@@ -91,6 +95,7 @@ def _advance(
     quantiles: FloatArray,
     holders: np.ndarray,
     spread: np.ndarray,
+    free: tuple[np.ndarray, FloatArray, FloatArray],
     hyper: FloatArray,
     bins: FloatArray,
     prior: int,
@@ -98,14 +103,19 @@ def _advance(
     draws: FloatArray,
     totals: FloatArray,
 ) -> None:
-    count = len(holders)
+    count, (free_items, y, se) = len(items), free
+    shares, drawn, unused = np.zeros((len(y), 2)), np.zeros(len(y)), np.zeros(len(y))
     for sweep in range(len(draws)):
         row = draws[sweep]
         _choose_parts(rng, items, quantiles, holders, hyper, prior)
         _swap(rng, items, quantiles, holders, spread)
-        for position in range(count):
+        for position in range(len(holders)):
             item = holders[position]
             row[item] = items[item, Y] - items[item, SE] * quantiles[position]
+        log_marginal(y, se, hyper, prior, shares)
+        draw_effects(rng, y, se, hyper, shares, drawn, unused)
+        for position in range(len(y)):
+            row[free_items[position]] = drawn[position]
         if prior == MIXTURE:
             update_mixture(rng, row[:count], hyper, max_sd, bins)
         else:

@@ -11,8 +11,8 @@ from scipy import optimize, special
 
 from bayesgof_py.ebayes.samplers.chains import Advance
 from bayesgof_py.ebayes.samplers.sweeps.working_priors import log_expit
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.types import FloatArray
 
 LIMIT = 100.0  # of the log odds; beyond it every inclusion probability that matters is 0 or 1
 

@@ -23,8 +23,8 @@ from bayesgof_py.ebayes.samplers.sweeps.working_priors import (
     record,
     update_mixture,
 )
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.types import FloatArray
 
 # Columns of `shares`: the probability that an effect is from the Laplace part, and then that it has the sign of y.
 IN_LAPLACE, SAME_SIGN = range(2)
@@ -55,7 +55,7 @@ def _laplace_marginal(z: float, rate: float) -> tuple[float, float]:
 
 
 @compiled
-def _log_marginal(y: FloatArray, se: FloatArray, hyper: FloatArray, prior: int, shares: FloatArray) -> float:
+def log_marginal(y: FloatArray, se: FloatArray, hyper: FloatArray, prior: int, shares: FloatArray) -> float:
     """The log likelihood of the hyperparameters, up to a constant. Fills `shares`."""
     rate, variance, log_weight = math.exp(-hyper[0]), math.exp(2 * hyper[1]), log_expit(hyper[2])
     total = laplace = normal = log_spread = 0.0
@@ -94,7 +94,7 @@ def _positive_normal(rng: np.random.Generator, mean: float) -> float:
 
 
 @compiled
-def _draw_effects(
+def draw_effects(
     rng: np.random.Generator,
     y: FloatArray,
     se: FloatArray,
@@ -109,6 +109,9 @@ def _draw_effects(
         sign = math.copysign(1.0, y[item])
         kept = variance / (variance + se[item] ** 2)
         laplace_mean = y[item] - sign * rate * se[item] ** 2 * (2 * same_sign - 1)
+        if rate * se[item] ** 2 > 1e3 * (se[item] + abs(y[item])):  # that cancels, and each side is all but exponential
+            pull = abs(y[item]) / se[item] ** 2
+            laplace_mean = sign * (same_sign / (rate - pull) - (1 - same_sign) / (rate + pull))
         totals[item] += in_laplace * laplace_mean + (1 - in_laplace) * kept * y[item]
         uniform = rng.random()
         if uniform < in_laplace:
@@ -135,7 +138,7 @@ def _advance(
     current = 0.0
     for sweep in range(len(draws)):
         if sweep == 0 or prior == MIXTURE:
-            current = _log_marginal(y, se, hyper, prior, shares) + log_hyperprior(hyper, max_sd)
+            current = log_marginal(y, se, hyper, prior, shares) + log_hyperprior(hyper, max_sd)
         proposal = hyper.copy()
         if prior == MIXTURE:
             propose_mixture(rng, hyper, proposal, count)
@@ -143,14 +146,14 @@ def _advance(
             proposal[prior] += random_step(rng, count)
         proposed = log_hyperprior(proposal, max_sd)
         if proposed > -math.inf:
-            proposed += _log_marginal(y, se, proposal, prior, proposed_shares)
+            proposed += log_marginal(y, se, proposal, prior, proposed_shares)
         if proposed - current > -rng.standard_exponential():
             current, shares, proposed_shares = proposed, proposed_shares, shares
             for index in range(3):
                 hyper[index] = proposal[index]
 
         row = draws[sweep]
-        _draw_effects(rng, y, se, hyper, shares, row, totals)
+        draw_effects(rng, y, se, hyper, shares, row, totals)
         record(row, count, hyper, prior)
         for column in range(count, len(row)):
             totals[column] += row[column]

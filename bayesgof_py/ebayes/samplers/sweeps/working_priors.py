@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.types import FloatArray
 
 LAPLACE, NORMAL, MIXTURE = range(3)
 HALF_LOG_2 = math.log(2) / 2

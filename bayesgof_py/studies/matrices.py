@@ -1,18 +1,19 @@
-"""Carrying users' row and column labels through to results, and the printout that those results share."""
+"""Observations of several variables: users' tables as checked matrices, and the labels that results get back."""
 
-import html
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.rbase.checks import FloatArray, as_array, require_finite
-from bayesgof_py.rbase.result import Frozen
+from bayesgof_py.rbase.checks import as_array, require_finite, require_rows
+from bayesgof_py.rbase.types import FloatArray
 
-PRINTED_ROWS = 12
+# A vector or a matrix, under the input's labels if it had any.
+Labelled: TypeAlias = FloatArray | pd.Series | pd.DataFrame
 # Posterior skewness takes the sixth power of the data's scale, which must stay within a float's range.
 WIDEST_SCALE = 1e40
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,13 @@ class Labels:
 
     index: pd.Index | None = None
     columns: pd.Index | None = None
+
+    def __post_init__(self) -> None:
+        # An Index can be renamed in place, so ours is shared with neither the input nor the tables handed out.
+        vars(self).update(zip(("index", "columns"), self._axes(), strict=True))
+
+    def _axes(self) -> list[pd.Index | None]:
+        return [None if axis is None else axis.copy() for axis in (self.index, self.columns)]
 
     @classmethod
     def of(cls, value: Any) -> "Labels":
@@ -38,9 +46,14 @@ class Labels:
         """`values` under these labels: a Series for one value a row, a DataFrame for several."""
         if self.index is None and self.columns is None:
             return values
-        if values.ndim == 1:
-            return pd.Series(values, self.index)
-        return pd.DataFrame(values, self.index, self.columns)
+        index, columns = self._axes()
+        return pd.Series(values, index) if values.ndim == 1 else pd.DataFrame(values, index, columns)
+
+    def bounds(self, lower: FloatArray, upper: FloatArray) -> Any:
+        """Intervals: an array with lower and upper along its last axis, or a DataFrame."""
+        if self.index is None and self.columns is None:
+            return np.stack([lower, upper], axis=-1)
+        return self.frame({"lower": lower, "upper": upper})
 
     def per_column(self, values: np.ndarray) -> Any:
         """A vector with one value for each column, or a square matrix over the columns."""
@@ -52,11 +65,11 @@ class Labels:
     def frame(self, blocks: dict[str, Any]) -> pd.DataFrame:
         """Named vectors side by side. Matrices give two levels of columns: the name, then the variable."""
         arrays = {name: np.asarray(block) for name, block in blocks.items()}
+        index, columns = self._axes()
         if all(array.ndim == 1 for array in arrays.values()):
-            return pd.DataFrame(arrays, self.index)
+            return pd.DataFrame(arrays, index)
         parts = {
-            name: pd.DataFrame(array, self.index, [""] if array.ndim == 1 else self.columns)
-            for name, array in arrays.items()
+            name: pd.DataFrame(array, index, [""] if array.ndim == 1 else columns) for name, array in arrays.items()
         }
         return pd.concat(parts, axis=1)
 
@@ -71,6 +84,11 @@ def as_rows(value: Any, name: str) -> FloatArray:
                     f"{name}: row {row} (from 0) has {length} values and row 0 has {len(value[0])}; "
                     "make the rows equally long."
                 )
+    if isinstance(value, pd.DataFrame) and len(value):
+        for column in value.columns[[isinstance(cell, str) for cell in value.iloc[0]]]:
+            raise ValueError(
+                f"{name}: column {column!r} holds text; if that names the rows, pass .set_index({column!r})."
+            )
     array = np.atleast_1d(as_array(value, name))
     if array.ndim > 2 or array.size == 0:
         raise ValueError(f"{name}: has shape {array.shape}; pass a vector, or a table with one observation a row.")
@@ -99,6 +117,24 @@ def require_workable_scale(values: Any, name: str) -> None:
             )
 
 
+def as_covariance(value: Any, name: str, size: int, columns: pd.Index | None) -> FloatArray:
+    """A positive semidefinite matrix, from a matrix, a variance for each column, or one for all."""
+    if isinstance(value, pd.Series | pd.DataFrame):
+        require_same_columns(value.axes[-1], columns, name, "the data")
+    matrix = as_array(value, name)
+    require_finite(np.atleast_1d(matrix), name)
+    if matrix.shape in ((), (size,)):
+        matrix = np.diag(np.broadcast_to(matrix, size))
+    if matrix.shape != (size, size):
+        raise ValueError(f"{name}: has shape {matrix.shape}; pass a {size} x {size} matrix, {size} variances or one.")
+    variances = np.diag(matrix)
+    require_rows(variances > 0, name, lambda row: f"has variance {variances[row]:g}", "variances are above zero")
+    correlation = matrix / np.outer(np.sqrt(variances), np.sqrt(variances))
+    if np.abs(correlation - correlation.T).max() > _ROUNDING or np.linalg.eigvalsh(correlation)[0] < -_ROUNDING:
+        raise ValueError(f"{name}: is not symmetric and positive semidefinite; pass a covariance matrix.")
+    return (matrix + matrix.T) / 2
+
+
 def require_same_columns(found: pd.Index | None, expected: pd.Index | None, name: str, other: str) -> None:
     """Refuse columns that would be paired by position under different names."""
     if found is not None and expected is not None and not found.equals(expected):
@@ -106,32 +142,3 @@ def require_same_columns(found: pd.Index | None, expected: pd.Index | None, name
             f"{name}: has columns {list(found)} and {other} has {list(expected)}; give both the same columns, "
             "in the same order."
         )
-
-
-def require_same_rows(found: pd.Index | None, expected: pd.Index | None, name: str, other: str) -> None:
-    """Refuse rows that would be paired by position under different labels."""
-    if found is not None and expected is not None and len(found) == len(expected) and not found.equals(expected):
-        codes = found.append(expected).factorize()[0]  # missing labels match each other
-        row = int(np.argmax(codes[: len(found)] != codes[len(found) :]))
-        raise ValueError(
-            f"{name}: row {row} (from 0) is labelled {found.tolist()[row]!r} where {other} has "
-            f"{expected.tolist()[row]!r}; put both in the same order, or pass arrays to pair them by position."
-        )
-
-
-class TabularResult(Frozen):
-    """A result that prints as a heading over its table."""
-
-    def table(self) -> pd.DataFrame:
-        raise NotImplementedError
-
-    def _heading(self) -> str:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        body = self.table().to_string(max_rows=PRINTED_ROWS, max_cols=12, float_format="{:.5g}".format)
-        return f"{self._heading()}\n{body}"
-
-    def _repr_html_(self) -> str:
-        body = self.table().to_html(max_rows=PRINTED_ROWS, max_cols=24, float_format="{:.5g}".format)
-        return f"<div><p>{html.escape(self._heading())}</p>{body}</div>"

@@ -1,15 +1,18 @@
 """Reading grouped observations: a list or dict of arrays, or a long table with a group column."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.ebayes.labelled import Labels, as_rows, require_same_columns, require_same_rows
-from bayesgof_py.rbase.checks import FloatArray, require_rows
+from bayesgof_py.rbase.checks import require_rows
+from bayesgof_py.rbase.labels import aligned
+from bayesgof_py.rbase.types import ArrayLike, FloatArray
+from bayesgof_py.studies.matrices import Labels, as_rows, require_same_columns
 
+Groups: TypeAlias = pd.DataFrame | Mapping[Any, ArrayLike] | Sequence[ArrayLike] | ArrayLike
 DEFAULT_GROUP_COLUMN = "group"
 
 
@@ -20,11 +23,11 @@ class Grouped:
     values: FloatArray
     codes: np.ndarray
     labels: Labels
-    from_blocks: bool = False
+    blocks: int = 0  # how many arrays they came in, empty ones included; 0 for a long table
 
     @property
     def sizes(self) -> np.ndarray:
-        return np.bincount(self.codes)
+        return np.bincount(self.codes, minlength=self.blocks)
 
     def group_name(self, code: int) -> str:
         index = self.labels.index
@@ -32,7 +35,7 @@ class Grouped:
 
     def row_name(self, row: int) -> str:
         """Where the user will find a row of `values`."""
-        if not self.from_blocks:
+        if not self.blocks:
             return f"row {row} (from 0)"
         code = self.codes[row]
         return f"{self.group_name(code)}, row {row - np.searchsorted(self.codes, code)} (from 0)"
@@ -41,8 +44,7 @@ class Grouped:
 def group_codes(group: Any, rows: int, row_index: pd.Index | None) -> tuple[np.ndarray, pd.Index]:
     """Number the groups in order of first appearance."""
     if isinstance(group, pd.Series):
-        require_same_rows(group.index, row_index, "group", "the data")
-        keys = group
+        keys = aligned(group, row_index, "group", "the data")
     elif pd.api.types.is_list_like(group) and getattr(group, "ndim", 1) == 1 and not isinstance(group, set | Mapping):
         keys = pd.Series(group.to_numpy() if hasattr(group, "to_numpy") else group, name=getattr(group, "name", None))
     else:
@@ -75,10 +77,14 @@ def _read_blocks(data: Any, name: str) -> Grouped:
         raise ValueError(f"{name}: is already grouped; pass the table itself, with group= the name of its column.")
     keys = [key for key, _ in data.items()] if isinstance(data, Mapping | pd.Series) else None
     blocks: list[FloatArray] = []
-    columns = None
+    sizes, columns = [], None
     for code, block in enumerate(data.values() if isinstance(data, Mapping) else data):
         where = f"{name}[{code if keys is None else keys[code]!r}]"
+        if pd.api.types.is_list_like(block) and len(block) == 0:
+            sizes.append(0)
+            continue
         blocks.append(as_rows(block, where))
+        sizes.append(len(blocks[-1]))
         if blocks[-1].shape[1:] != blocks[0].shape[1:]:
             raise ValueError(
                 f"{where}: has shape {blocks[-1].shape} and the first group {blocks[0].shape}; "
@@ -89,8 +95,8 @@ def _read_blocks(data: Any, name: str) -> Grouped:
             columns = pd.Index(block.columns)
     if not blocks:
         raise ValueError(f"{name}: is empty; pass at least 2 groups.")
-    codes = np.repeat(np.arange(len(blocks)), [len(block) for block in blocks])
-    return Grouped(np.concatenate(blocks), codes, Labels(None if keys is None else pd.Index(keys), columns), True)
+    codes = np.repeat(np.arange(len(sizes)), sizes)
+    return Grouped(np.concatenate(blocks), codes, Labels(None if keys is None else pd.Index(keys), columns), len(sizes))
 
 
 def read_groups(data: Any, name: str, group: Any) -> Grouped:
@@ -98,6 +104,13 @@ def read_groups(data: Any, name: str, group: Any) -> Grouped:
     return _read_long(data, name, group) if group is not None or hasattr(data, "columns") else _read_blocks(data, name)
 
 
+def group_spreads(squares: FloatArray, codes: np.ndarray, freedom: np.ndarray) -> FloatArray:
+    """Each column's standard deviation in each group, from its squared residuals; NaN without degrees of freedom."""
+    return np.where(freedom[:, None] > 0, np.sqrt(group_means(squares, codes, freedom)), np.nan)
+
+
 def group_means(values: FloatArray, codes: np.ndarray, sizes: np.ndarray) -> FloatArray:
-    """The mean of each column of a matrix in each group."""
-    return np.column_stack([np.bincount(codes, column, sizes.size) for column in values.T]) / sizes[:, None]
+    """The mean of each column of a matrix in each group; 0 in an empty one."""
+    return (
+        np.column_stack([np.bincount(codes, column, sizes.size) for column in values.T]) / np.maximum(sizes, 1)[:, None]
+    )

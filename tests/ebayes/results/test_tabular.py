@@ -83,3 +83,16 @@ def test_each_tweedie_plot_draws_its_own_quantity(kind):
     ax = fit.plot(kind)
     np.testing.assert_allclose(ax.lines[0].get_xydata(), np.column_stack([z, expected[kind]]))
     plt.close(ax.figure)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_result_is_settled_once_made(name):
+    method, data, _ = METHODS[name]
+    data = data.set_axis(data.index.copy())
+    result = method(data)
+    before = result.table().copy().set_axis(result.table().index.copy(deep=True))
+    tables = [data, result.table(), *(getattr(result, field.name) for field in dataclasses.fields(result))]
+    for table in (table for table in tables if isinstance(table, pd.Series | pd.DataFrame)):
+        table.iloc[0] = 7
+        table.index.names = ["edited"] * table.index.nlevels
+    pd.testing.assert_frame_equal(result.table(), before)

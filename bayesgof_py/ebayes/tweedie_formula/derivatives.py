@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.types import FloatArray
 
 _WINDOW = 4
 _HALVINGS = 60

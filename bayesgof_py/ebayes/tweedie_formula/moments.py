@@ -1,31 +1,33 @@
 """Tweedie's formula for one parameter: posterior cumulants are the derivatives of log(marginal / carrier)."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayesgof_py.ebayes.labelled import Labels, TabularResult
+from bayesgof_py.ebayes.results.cautions import ROUNDING, warn_if_reversed, warn_rows
+from bayesgof_py.ebayes.results.tabular import TabularResult
 from bayesgof_py.ebayes.tweedie_formula.lindsey import fit_lindsey
-from bayesgof_py.ebayes.tweedie_formula.marginal import KnownScore, Score, warn_rows
-from bayesgof_py.ebayes.tweedie_formula.pearson import fit_normal, fit_pearson
-from bayesgof_py.rbase.checks import FloatArray, as_level, as_vector, match_arg
+from bayesgof_py.ebayes.tweedie_formula.pearson import fit_moments
+from bayesgof_py.ebayes.tweedie_formula.scores import KnownScore, Score
+from bayesgof_py.rbase.checks import as_level, match_arg
 from bayesgof_py.rbase.plotting import axes_for
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, PerStudy
+from bayesgof_py.studies.families import NORMAL
+from bayesgof_py.studies.intake import as_studies
+from bayesgof_py.studies.matrices import Labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-SCORE_FITS: dict[str, Callable[[FloatArray, str], Score]] = {
-    "pearson": fit_pearson,
-    "lindsey": fit_lindsey,
-    "normal": fit_normal,
-}
-# A variance that is negative by less than this share of the terms that cancel in it is zero.
-ROUNDING = 1e-9
+ScoreLike: TypeAlias = str | Score | Callable[[FloatArray], FloatArray]
+SCORE_NAMES = ("pearson", "lindsey", "normal")
 PLOTTED_POINTS = 2000
 
 
@@ -36,13 +38,15 @@ def widest_step(x: FloatArray) -> float:
 
 def resolve_score(score: Any, x: FloatArray, name: str, ends: tuple[float, ...] = ()) -> Score:
     """The score that the `score=` argument asks for, checked against the data. `ends` bound a count's range."""
-    if not isinstance(score, Score):
-        if callable(score):
-            return KnownScore(score, widest_step(x))
-        kind = match_arg(score, list(SCORE_FITS), "score")
-        score = fit_lindsey(x, name, ends) if kind == "lindsey" else SCORE_FITS[kind](x, name)
-    score._check_sample(x, name)
-    return score
+    if isinstance(score, Score):
+        score.check_sample(x, name)
+        return score
+    if hasattr(score, "score"):
+        raise ValueError("score: is a whole fit; pass its .score.")
+    if callable(score):
+        return KnownScore(score, widest_step(x))
+    kind = match_arg(score, SCORE_NAMES, "score", any_case=True)
+    return fit_lindsey(x, name, ends) if kind == "lindsey" else fit_moments(x, name, all_four=kind == "pearson")
 
 
 def normal_bounds(mean: Any, variance: Any, level: Any) -> tuple[FloatArray, FloatArray]:
@@ -75,8 +79,9 @@ class Likelihood(ABC):
         """The ends of the range of a count; none for a measurement."""
         return ()
 
-    def check(self, x: FloatArray, name: str) -> None:  # noqa: B027 (any real number will do unless overridden)
-        """Refuse values that the family cannot produce."""
+    def read(self, values: Any, name: str) -> FloatArray:
+        """A user's observations, if the family can produce them."""
+        return as_studies(NORMAL, values, 1.0, names=(name, "se")).y
 
     def possible(self, mean: FloatArray) -> np.ndarray:
         """Whether each posterior mean lies in the parameter space."""
@@ -103,78 +108,75 @@ class TweedieFit(TabularResult):
     score : the fitted marginal density.
     """
 
-    x: Any
-    mean: Any
-    variance: Any
+    x: PerStudy
+    mean: PerStudy
+    variance: PerStudy
     score: Score
-    _likelihood: Any = field(repr=False)
-    _labels: Labels = field(repr=False)
+    likelihood: Any = field(repr=False)
+    labels: Labels = field(repr=False)
 
     @classmethod
-    def _fit(cls, values: Any, name: str, likelihood: Likelihood, score: Any) -> Self:
-        x = as_vector(values, name)
-        likelihood.check(x, name)
-        return cls._at(x, Labels.of_vector(values), likelihood, resolve_score(score, x, name, likelihood.count_ends))
+    def fitted(cls, values: Any, name: str, likelihood: Likelihood, score: Any) -> Self:
+        """The result for a user's observations and `score=` argument."""
+        x = likelihood.read(values, name)
+        return cls.at(x, Labels.of_vector(values), likelihood, resolve_score(score, x, name, likelihood.count_ends))
 
     @classmethod
-    def _at(cls, x: FloatArray, labels: Labels, likelihood: Likelihood, score: Score) -> Self:
-        first, second, _ = score._derivatives(x)
-        score._report(x, first)
+    def at(cls, x: FloatArray, labels: Labels, likelihood: Likelihood, score: Score) -> Self:
+        """The result for checked observations and a fitted score."""
+        first, second, _ = score.log_slopes(x)
+        score.warn_of(x, first)
         carrier_first, carrier_second = likelihood.carrier_slopes(x)
         mean = likelihood.factor * (first - carrier_first)
         impossible = ~likelihood.possible(mean) & ~np.isnan(mean)
         warn_rows(
             impossible,
             f"the posterior mean is not a possible {likelihood.parameter}, so it is NaN, with its variance",
-            score._remedy,
+            score.remedy,
         )
         excess = second - carrier_second
         negative = excess < -ROUNDING * np.abs(carrier_second)
         warn_rows(
             negative,
             "the posterior variance is negative: it and the interval are NaN, and the mean there is doubtful",
-            f"{likelihood.suspect}; otherwise {score._remedy}",
+            f"{likelihood.suspect}; otherwise {score.remedy}",
         )
         mean[impossible] = np.nan
+        if not negative.any():  # the curve can still fall in a gap between observations
+            warn_if_reversed(x, np.sign(likelihood.factor) * mean, "posterior mean", score.remedy)
         variance = np.where(negative | impossible, np.nan, likelihood.factor**2 * np.maximum(excess, 0))
         return cls(labels.attach(x), labels.attach(mean), labels.attach(variance), score, likelihood, labels)
 
     @property
     def parameter(self) -> str:
-        return str(self._likelihood.parameter)
+        return str(self.likelihood.parameter)
 
     @property
-    def skewness(self) -> Any:
+    def skewness(self) -> PerStudy:
         x, variance = np.asarray(self.x), np.asarray(self.variance)
-        third = self._likelihood.factor**3 * (self.score._derivatives(x)[2] - self._likelihood.carrier(x, 3))
-        return self._labels.attach(third / np.where(variance > 0, variance, np.nan) ** 1.5)
+        third = self.likelihood.factor**3 * (self.score.log_slopes(x)[2] - self.likelihood.carrier(x, 3))
+        return self.labels.attach(third / np.where(variance > 0, variance, np.nan) ** 1.5)
 
-    def predict(self, x: Any) -> Self:
+    def predict(self, x: ArrayLike) -> Self:
         """The same result at new observations, from the score already fitted."""
-        points = as_vector(x, "x")
-        self._likelihood.check(points, "x")
-        return self._at(points, Labels.of_vector(x), self._likelihood, self.score)
+        return self.at(self.likelihood.read(x, "x"), Labels.of_vector(x), self.likelihood, self.score)
 
-    def _bounds(self, level: float) -> tuple[FloatArray, FloatArray]:
+    def bounds(self, level: float) -> tuple[FloatArray, FloatArray]:
+        """The lower and the upper ends of `interval`, as arrays."""
         return normal_bounds(self.mean, self.variance, level)
 
-    def _pair(self, lower: FloatArray, upper: FloatArray) -> Any:
-        if self._labels.index is None:
-            return np.column_stack([lower, upper])
-        return self._labels.frame({"lower": lower, "upper": upper})
-
-    def interval(self, level: float = 0.95) -> Any:
+    def interval(self, level: float = 0.95) -> FloatArray | pd.DataFrame:
         """Credible intervals from the posterior mean and variance: shape (n, 2), lower then upper."""
-        return self._pair(*self._bounds(level))
+        return self.labels.bounds(*self.bounds(level))
 
     def _extra_columns(self) -> dict[str, Any]:
         return {}
 
     def table(self, level: float = 0.95) -> pd.DataFrame:
         """One row for each observation: its posterior mean, variance and credible interval."""
-        lower, upper = self._bounds(level)
+        lower, upper = self.bounds(level)
         columns = {"x": self.x, "mean": self.mean, "variance": self.variance, "lower": lower, "upper": upper}
-        return self._labels.frame(columns | self._extra_columns())
+        return self.labels.frame(columns | self._extra_columns())
 
     def _heading(self) -> str:
         return f"Tweedie's formula, {self.score.method} score: posterior of the {self.parameter}, with 95% intervals"
@@ -183,21 +185,23 @@ class TweedieFit(TabularResult):
         """What `plot` can draw against the observations."""
         return {"mean": lambda: self.mean, "variance": lambda: self.variance}
 
-    def plot(self, kind: str = "mean", *, level: float = 0.95, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, kind: str = "mean", *, level: float = 0.95, ax: Axes | None = None) -> Axes:
         """Draw the posterior "mean" with its credible band, the "variance", or the fitted "density" over a histogram.
 
         A fit of normal means also draws its "local_fdr". Returns the axes.
         """
         curves = self._curves()
-        kind = match_arg(kind, [*curves, "density"], "kind")
-        lower, upper = self._bounds(level)
+        kind = match_arg(kind, [*curves, "density"], "kind", any_case=True)
+        lower, upper = self.bounds(level)
         ax = axes_for(ax)
         x = np.asarray(self.x)
-        rows = spread_rows(x)
+        seen = np.flatnonzero(~np.isnan(x))
+        rows = seen[spread_rows(x[seen])]
         if kind == "density":
-            whole = (x == np.floor(x)).all() and np.ptp(x) < 100
-            ax.hist(x, np.arange(x.min() - 0.5, x.max() + 1).tolist() if whole else 60, density=True, color="0.85")
-            ax.plot(x[rows], np.exp(self.score._log_density(x[rows])), label=f"{self.score.method} fit")
+            whole = (x[seen] % 1 == 0).all() and np.ptp(x[seen]) < 100
+            bins = np.arange(x[rows[0]] - 0.5, x[rows[-1]] + 1).tolist() if whole else 60
+            ax.hist(x[seen], bins, density=True, color="0.85")
+            ax.plot(x[rows], np.exp(self.score.log_pdf(x[rows])), label=f"{self.score.method} fit")
             ax.set_ylabel("marginal density")
         else:
             label = "local false discovery rate" if kind == "local_fdr" else f"posterior {kind}"
@@ -206,7 +210,7 @@ class TweedieFit(TabularResult):
             if kind == "mean":
                 band = f"{100 * level:g}% interval"
                 ax.fill_between(x[rows], lower[rows], upper[rows], color=line.get_color(), alpha=0.2, lw=0, label=band)
-        ax.set_xlabel(self._likelihood.observation)
+        ax.set_xlabel(self.likelihood.observation)
         if kind in ("mean", "density"):
             ax.legend()
         return ax

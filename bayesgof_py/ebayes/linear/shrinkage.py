@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
+from bayesgof_py.rbase.types import FloatArray
 
 # With each variable at unit variance, a direction with less than this share of the largest variance has none.
 # Untied rankings always have such a direction, since their sum is fixed.

@@ -2,14 +2,19 @@
 
 from typing import TYPE_CHECKING, Any
 
-from bayesgof_py.rbase.checks import FloatArray
-from bayesgof_py.rbase.plotting import axes_for, plain
+import numpy as np
+import pandas as pd
+
+from bayesgof_py.rbase.plotting import SKY, axes_for, plain
+from bayesgof_py.rbase.types import FloatArray
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 CROWDED = 300
 LEGEND_ENTRIES = 10
+NAMED_ROWS = 25
+DRAWN_ROWS = 2000
 
 
 def plot_shrinkage(
@@ -19,7 +24,7 @@ def plot_shrinkage(
     ax = axes_for(ax)
     crowded = len(raw) > CROWDED
     points = ax.plot(raw, estimates, "o", markersize=2 if crowded else 5, alpha=0.6, rasterized=crowded)
-    ends = [raw.min(), raw.max()]
+    ends = [np.nanmin(raw), np.nanmax(raw)]
     handles, entries = ax.plot(ends, ends, "--", color="0.5", linewidth=1), ["no shrinkage"]
     if 1 < len(points) <= LEGEND_ENTRIES:
         handles, entries = [*points, *handles], [*map(plain, names), *entries]
@@ -40,4 +45,20 @@ def plot_items(
         ax.hlines(heights, *spans[:, order], color=dots.get_color(), alpha=0.5)
     ax.set_yticks(heights, [plain(names[item]) for item in order])
     ax.set(xlabel=xlabel, ylabel="item")
+    return ax
+
+
+def plot_intervals(
+    means: FloatArray, bounds: FloatArray, names: pd.Index | None, level: float, xlabel: str, ax: "Axes | None"
+) -> "Axes":
+    """Estimates in order of size, each with its interval. A few show their names; many their ranks, evenly thinned."""
+    ax = axes_for(ax)
+    ranks = np.linspace(0, len(means) - 1, min(len(means), DRAWN_ROWS)).round().astype(int)
+    rows, few = np.argsort(means)[ranks], len(means) <= NAMED_ROWS
+    ax.hlines(ranks + 1, *bounds[rows].T, color=SKY, linewidth=2 if few else 1, label=f"{100 * level:g}% interval")
+    ax.plot(means[rows], ranks + 1, "o", markersize=5 if few else 2, label="posterior mean")
+    if few:
+        ax.set_yticks(ranks + 1, [plain(row if names is None else names[row]) for row in rows])
+    ax.set(xlabel=xlabel, ylabel="" if few else "rank")
+    ax.legend(loc="lower right")
     return ax

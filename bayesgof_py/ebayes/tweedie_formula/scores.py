@@ -1,5 +1,7 @@
 """The marginal density g of the observations, and its score (log g)', from which Tweedie's formula works."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,19 +10,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bayesgof_py.ebayes.labelled import Labels
-from bayesgof_py.ebayes.saddlepoint import derivatives
-from bayesgof_py.rbase.checks import FloatArray, as_vector
-from bayesgof_py.rbase.conditions import AccuracyWarning, warn
+from bayesgof_py.ebayes.results.cautions import warn_rows
+from bayesgof_py.ebayes.tweedie_formula import derivatives
+from bayesgof_py.rbase.checks import as_vector
 from bayesgof_py.rbase.result import Frozen
-
-
-def warn_rows(flagged: Any, problem: str, remedy: str) -> None:
-    """Warn once of all the rows that are flagged."""
-    if flagged.any():
-        rows = np.flatnonzero(flagged)
-        where = f"{rows.size:,} of {flagged.size:,} rows (first: row {rows[0]}, from 0)"
-        warn(f"In {where}, {problem}; {remedy}.", AccuracyWarning)
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, PerStudy
+from bayesgof_py.studies.matrices import Labels
 
 
 class Score(Frozen, ABC):
@@ -28,30 +23,30 @@ class Score(Frozen, ABC):
 
     method: ClassVar[str]
     # What to try when this fit gives an impossible posterior.
-    _remedy: ClassVar[str]
+    remedy: ClassVar[str]
 
     @abstractmethod
-    def _derivatives(self, x: FloatArray) -> FloatArray:
+    def log_slopes(self, x: FloatArray) -> FloatArray:
         """The first three derivatives of the log density, with shape (3, len(x)); NaN outside the support."""
 
     @abstractmethod
-    def _log_density(self, x: FloatArray) -> FloatArray:
+    def log_pdf(self, x: FloatArray) -> FloatArray:
         """NaN outside the support."""
 
-    def _check_sample(self, x: FloatArray, name: str) -> None:
+    def check_sample(self, x: FloatArray, name: str) -> None:
         """Refuse data that this fit says cannot occur, and warn of data at which it is unstable."""
 
-    def _extrapolates(self, x: FloatArray) -> np.ndarray:
+    def extrapolates(self, x: FloatArray) -> np.ndarray:
         return np.zeros(x.shape, dtype=bool)
 
-    def _report(self, x: FloatArray, values: FloatArray) -> None:
+    def warn_of(self, x: FloatArray, values: FloatArray) -> None:
         warn_rows(
             np.isnan(values),
             "the point lies at or beyond a pole of the score, or the end of the density, so its results are NaN",
             "keep to the range of the data, or use score='lindsey'",
         )
         warn_rows(
-            self._extrapolates(x),
+            self.extrapolates(x),
             "the point lies beyond the histogram, so its score is extrapolated",
             "treat its results as rough",
         )
@@ -59,20 +54,20 @@ class Score(Frozen, ABC):
     def _evaluate(self, x: Any, function: Callable[[FloatArray], FloatArray]) -> Any:
         points = as_vector(x, "x")
         values = function(points)
-        self._report(points, values)
+        self.warn_of(points, values)
         return float(values[0]) if np.ndim(x) == 0 else Labels.of_vector(x).attach(values)
 
-    def __call__(self, x: Any) -> Any:
+    def __call__(self, x: ArrayLike) -> float | PerStudy:
         """The score at `x`."""
-        return self._evaluate(x, lambda points: self._derivatives(points)[0])
+        return self._evaluate(x, lambda points: self.log_slopes(points)[0])
 
-    def slope(self, x: Any) -> Any:
+    def slope(self, x: ArrayLike) -> float | PerStudy:
         """The derivative of the score at `x`."""
-        return self._evaluate(x, lambda points: self._derivatives(points)[1])
+        return self._evaluate(x, lambda points: self.log_slopes(points)[1])
 
-    def density(self, x: Any) -> Any:
+    def density(self, x: ArrayLike) -> float | PerStudy:
         """The fitted density at `x`."""
-        return self._evaluate(x, lambda points: np.exp(self._log_density(points)))
+        return self._evaluate(x, lambda points: np.exp(self.log_pdf(points)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,16 +78,16 @@ class KnownScore(Score):
     step: float
 
     method = "known"
-    _remedy = "check that the log density is a marginal of this model"
+    remedy = "check that the log density is a marginal of this model"
 
-    def _log_density(self, x: FloatArray) -> FloatArray:
+    def log_pdf(self, x: FloatArray) -> FloatArray:
         return derivatives.evaluate(self.log_density, x, "score")
 
-    def _derivatives(self, x: FloatArray) -> FloatArray:
+    def log_slopes(self, x: FloatArray) -> FloatArray:
         function = partial(derivatives.evaluate, self.log_density, name="score")
         return derivatives.derivatives(function, x, self.step)[:3]
 
-    def _report(self, x: FloatArray, values: FloatArray) -> None:
+    def warn_of(self, x: FloatArray, values: FloatArray) -> None:
         warn_rows(
             np.isnan(values),
             "the log density is not finite and smooth around the point, so its results are NaN",
@@ -106,7 +101,7 @@ class LogScaleScore(Score):
 
     of_log: Score
 
-    _remedy = "try another score"
+    remedy = "try another score"
 
     @property
     def method(self) -> str:  # type: ignore[override]
@@ -116,13 +111,13 @@ class LogScaleScore(Score):
     def _log(x: FloatArray) -> FloatArray:
         return np.log(np.where(x > 0, x, np.nan))
 
-    def _log_density(self, x: FloatArray) -> FloatArray:
-        return self.of_log._log_density(self._log(x)) - self._log(x)
+    def log_pdf(self, x: FloatArray) -> FloatArray:
+        return self.of_log.log_pdf(self._log(x)) - self._log(x)
 
-    def _derivatives(self, x: FloatArray) -> FloatArray:
-        first, second, third = self.of_log._derivatives(self._log(x))
+    def log_slopes(self, x: FloatArray) -> FloatArray:
+        first, second, third = self.of_log.log_slopes(self._log(x))
         first = first - 1
         return np.array([first / x, (second - first) / x / x, (third - 3 * second + 2 * first) / x / x / x])
 
-    def _extrapolates(self, x: FloatArray) -> np.ndarray:
-        return self.of_log._extrapolates(self._log(x))
+    def extrapolates(self, x: FloatArray) -> np.ndarray:
+        return self.of_log.extrapolates(self._log(x))

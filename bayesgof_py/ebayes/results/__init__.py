@@ -1,0 +1,1 @@
+"""What the results of every subject share: their printout, their plots and their warnings."""
