@@ -18,17 +18,25 @@ _SMALL_STEP = 6e-3
 _STEADY_STEP = 6e-6
 _DISTURBANCE = 1 + 1e-13 * np.cos(np.arange(len(GRID)) ** 2.0)
 _AGREEMENT = 1e-3
+# An iteration that magnifies the disturbance past this is tried from other values of g too: some that differ only by
+# rounding, and some that differ as two optimisers' answers do.
+_MAGNIFIED = 1e-11
+_DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
+_ROUNDING, _NUDGE = 1e-15, 1e-9
+_AGREEMENT_WHEN_NUDGED = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
 class MomentFit:
     coefficients: FloatArray
-    # The first order (from 1) whose value in R is an accident of rounding, if any.
+    # The first order (from 1) whose value in R is an accident of rounding or of g's last digits, if any.
     first_chaotic: int | None
     # The orders that were still moving when the iterations ran out.
     unfinished: tuple[int, ...]
     # The mean absolute error of the grid in integrating the studies' posteriors, which should each give 1.
     grid_error: float
+    # Whether stable values stand in from `first_chaotic` on. If not, R repeats these, but only from this very g.
+    steadied: bool = False
 
 
 @functools.lru_cache(maxsize=8)
@@ -78,16 +86,20 @@ class _NewestCoefficient:
     def iterate(self, iters: int, stop_at_pole: bool, run: _Run) -> float:
         order = len(self.earlier) + 1
         low, high = self.free_of_poles()
+        # Divided through by s, an update takes one operation fewer.
+        s = np.where(np.abs(self.s) > 1e-150, self.s, 1e-150)
+        weights, poles, point = self.share / s, self.r / s, [*self.earlier, 0.0]
         t, last_step, calmest = 0.0, 0.0, (math.inf, 0.0)
         for _ in range(iters):
             if not low < t < high:
                 run.met_pole = True
                 if stop_at_pole:
                     return calmest[1]
-            sums = self.numerators.dot(self.share / (self.r + t * self.s)).tolist()
+            sums = self.numerators.dot(weights / (poles + t)).tolist()
             updated = [sums[j] + t * sums[order + j] for j in range(order)]
             # R measures the step in all coefficients, but moves only the newest.
-            step = math.dist(updated, [*self.earlier, t])
+            point[-1] = t
+            step = math.dist(updated, point)
             if step < calmest[0]:
                 calmest = (step, t)
             t = updated[-1]
@@ -110,6 +122,13 @@ def _run(moments: FloatArray, share: FloatArray, iters: int, settled: list[float
     return run
 
 
+def _first_to_differ(run: _Run, others: list[_Run], tolerance: float) -> int | None:
+    for order, value in enumerate(run.coefficients):
+        if not all(abs(other.coefficients[order] - value) <= tolerance for other in others):
+            return order + 1
+    return None
+
+
 def fit_moments(family: Family, g: Pair, studies: Studies, max_order: int, iters: int) -> MomentFit:
     """R's coefficients where rounding does not decide them, and stable ones from the first order where it does."""
     studies = studies.pooled()
@@ -117,14 +136,26 @@ def fit_moments(family: Family, g: Pair, studies: Studies, max_order: int, iters
     theta, basis = family.law.ppf(GRID, *g), _grid_basis(2 * max_order)
     moments = _posterior_moments(family, g, studies, theta, basis)
     grid_error = float(share @ np.abs(moments[0] - 1))
-    run, first_chaotic = _run(moments, share, iters), None
+
+    def runs_around(distance: float) -> list[_Run]:
+        units = np.array([g[0] if family.law.support[0] == 0 else math.sqrt(g[1]), g[1]])
+        return [
+            _run(_posterior_moments(family, (a, b), studies, family.law.ppf(GRID, a, b), basis), share, iters)
+            for a, b in g + distance * units * _DIRECTIONS
+        ]
+
+    run, first = _run(moments, share, iters), None
     if run.met_pole:
-        twin = _run(_posterior_moments(family, g, studies, theta, basis * _DISTURBANCE[:, None]), share, iters)
-        agree = [abs(one - other) <= _AGREEMENT for one, other in zip(run.coefficients, twin.coefficients, strict=True)]
-        if not all(agree):
-            first_chaotic = agree.index(False) + 1
-            run = _run(moments, share, iters, settled=run.coefficients[: first_chaotic - 1])
-    return MomentFit(np.array(run.coefficients), first_chaotic, tuple(run.unfinished), grid_error)
+        twins = [_run(_posterior_moments(family, g, studies, theta, basis * _DISTURBANCE[:, None]), share, iters)]
+        first = _first_to_differ(run, twins, _AGREEMENT)
+        if first is None and _first_to_differ(run, twins, _MAGNIFIED):
+            first = _first_to_differ(run, runs_around(_ROUNDING), _AGREEMENT)
+            if first is None:
+                sensitive = _first_to_differ(run, runs_around(_NUDGE), _AGREEMENT_WHEN_NUDGED)
+                return MomentFit(np.array(run.coefficients), sensitive, tuple(run.unfinished), grid_error)
+    if first is not None:
+        run = _run(moments, share, iters, settled=run.coefficients[: first - 1])
+    return MomentFit(np.array(run.coefficients), first, tuple(run.unfinished), grid_error, first is not None)
 
 
 def posterior_scores(coefficients: FloatArray, weights: FloatArray, basis: FloatArray) -> FloatArray:

@@ -1,8 +1,14 @@
 """R's search for the beta prior of binomial studies."""
 
+import functools
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
+from bayesgof_py.ds.starts.tallies import tally, worth_tallying
 from bayesgof_py.rbase import optim
+from bayesgof_py.rbase.lbfgsb import Point
 from bayesgof_py.rbase.types import FloatArray
 from bayesgof_py.studies import marginals
 from bayesgof_py.studies.conjugates import Pair, Values
@@ -10,6 +16,7 @@ from bayesgof_py.studies.maximiser import Start
 from bayesgof_py.studies.rows import Studies
 
 DEFAULT_BOUNDS = (np.zeros(2), np.full(2, np.inf))
+_A_B_AND_SUM = np.array([[1.0, 0, 1], [0, 1, 1]])
 
 
 class BetaBinomialLikelihood:
@@ -21,10 +28,25 @@ class BetaBinomialLikelihood:
     def loglik(self, a: Values, b: Values) -> Values:
         return marginals.beta_binomial_kernel(a, b, self.y, self.n) @ self.weight + self.constant
 
-    def loss(self, points: FloatArray) -> FloatArray:
-        """Minus the log-likelihood at each row (a, b); NaN outside the parameter space."""
-        inside = np.where(points > 0, points, np.nan)
-        return -self.loglik(inside[:, :1], inside[:, 1:])
+    @functools.cached_property
+    def _logarithms(self) -> tuple[FloatArray, FloatArray, FloatArray] | None:
+        """(M, j, w) with a kernel of log((a, b) M + j) w; None if the counts are too large for that to pay."""
+        if not worth_tallying(self.n):
+            return None
+        parts = [tally(self.y, self.weight), tally(self.n - self.y, self.weight), -tally(self.n, self.weight)]
+        lengths = [len(part) for part in parts]
+        steps = np.concatenate([np.arange(float(length)) for length in lengths])
+        return _A_B_AND_SUM.repeat(lengths, axis=1), steps, np.concatenate(parts)
+
+    def loss(self, points: Sequence[Point]) -> list[float]:
+        """Minus the log-likelihood at each (a, b). All are NaN if one is outside the parameter space."""
+        if not min(map(min, points)) > 0:
+            return [math.nan] * len(points)
+        shapes = np.array(points)
+        if self._logarithms is None:
+            return (-self.loglik(shapes[:, :1], shapes[:, 1:])).tolist()
+        sums, steps, weights = self._logarithms
+        return [-kernel - self.constant for kernel in np.log(shapes.dot(sums) + steps).dot(weights).tolist()]
 
     def moment_start(self) -> FloatArray:
         """The beta law with the mean and variance of the observed rates. Negative or NaN where there is none."""

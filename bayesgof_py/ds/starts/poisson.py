@@ -1,8 +1,15 @@
 """R's search for the gamma prior of Poisson counts."""
 
-import numpy as np
+import functools
+import math
+from collections.abc import Sequence
 
+import numpy as np
+from scipy import special
+
+from bayesgof_py.ds.starts.tallies import tally, worth_tallying
 from bayesgof_py.rbase import optim
+from bayesgof_py.rbase.lbfgsb import Point
 from bayesgof_py.rbase.types import FloatArray
 from bayesgof_py.studies import marginals
 from bayesgof_py.studies.conjugates import Pair, Values
@@ -21,10 +28,25 @@ class GammaPoissonLikelihood:
     def loglik(self, shape: Values, scale: Values) -> Values:
         return marginals.gamma_poisson(shape, scale, self.y, self.exposure) @ self.weight
 
-    def loss(self, points: FloatArray) -> FloatArray:
-        """Minus the log-likelihood at each row (shape, rate); NaN outside the parameter space."""
-        inside = np.where(points > 0, points, np.nan)
-        return -self.loglik(inside[:, :1], 1 / inside[:, 1:])
+    @functools.cached_property
+    def _tallied(self) -> tuple[FloatArray, FloatArray, float, float, float, float] | None:
+        """All that the likelihood needs of small counts with one exposure; None for other studies."""
+        if not worth_tallying(self.y) or self.exposure.min() < self.exposure.max():
+            return None
+        weights = tally(self.y, self.weight)
+        totals = self.weight.sum(), self.weight @ self.y, self.weight @ special.gammaln(self.y + 1), self.exposure[0]
+        return np.arange(float(len(weights))), weights, *map(float, totals)
+
+    def loss(self, points: Sequence[Point]) -> list[float]:
+        """Minus the log-likelihood at each (shape, rate); NaN outside the parameter space."""
+        return [self._loss_at(shape, rate) if shape > 0 < rate else math.nan for shape, rate in points]
+
+    def _loss_at(self, shape: float, rate: float) -> float:
+        if self._tallied is None:
+            return -float(self.loglik(shape, 1 / rate))
+        steps, weights, studies, events, constant, exposure = self._tallied
+        rising = float(np.log(steps + shape).dot(weights))
+        return constant - rising + studies * shape * math.log1p(exposure / rate) + events * math.log1p(rate / exposure)
 
     def follow_r(self, shape_and_rate: FloatArray) -> Start | None:
         """Where R's simplex stops, or None where R stops with an error."""
