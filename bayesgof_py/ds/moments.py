@@ -5,10 +5,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import special
 
 from bayesgof_py.ds.basis import lp_basis, product_table
 from bayesgof_py.rbase.checks import FloatArray
-from bayesgof_py.studies.conjugates import Pair
+from bayesgof_py.studies.conjugates import Law, Pair
 from bayesgof_py.studies.families import Family
 from bayesgof_py.studies.rows import Studies, row_blocks
 
@@ -42,6 +44,30 @@ class MomentFit:
 @functools.lru_cache(maxsize=8)
 def _grid_basis(order: int) -> FloatArray:
     return lp_basis(GRID, order) / len(GRID)
+
+
+@functools.cache
+def _interpolation(nodes: int = 36) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Levels at Chebyshev points of the normal score; and the maps from values there to GRID, and to the last terms."""
+    points, scores = chebyshev.chebpts1(nodes), special.ndtri(GRID)
+    to_series = np.linalg.inv(chebyshev.chebvander(points, nodes - 1))
+    return (
+        special.ndtr(points * scores[-1]),
+        chebyshev.chebvander(scores / scores[-1], nodes - 1) @ to_series,
+        to_series[-2:],
+    )
+
+
+def _grid_quantiles(law: Law, g: Pair) -> FloatArray:
+    """Beta quantiles would take a third of a fit's time, so a few serve wherever they give the rest to rounding."""
+    if law.name == "Beta":
+        levels, to_grid, to_last_terms = _interpolation()
+        known = law.ppf(levels, *g)
+        if known[0] > 0 and known[-1] < 1:
+            line = law.to_line(known)
+            if np.abs(to_last_terms @ line).max() < 1e-14:
+                return law.from_line(to_grid @ line)
+    return law.ppf(GRID, *g)
 
 
 def _posterior_moments(family: Family, g: Pair, studies: Studies, theta: FloatArray, basis: FloatArray) -> FloatArray:
@@ -131,16 +157,17 @@ def _first_to_differ(run: _Run, others: list[_Run], tolerance: float) -> int | N
 
 def fit_moments(family: Family, g: Pair, studies: Studies, max_order: int, iters: int) -> MomentFit:
     """R's coefficients where rounding does not decide them, and stable ones from the first order where it does."""
-    studies = studies.pooled()
+    studies = studies.distinct()[0]
+    studies = studies if studies.weight.all() else studies.take(studies.weight > 0)  # R counts those with no trials
     share = studies.weight / studies.count
-    theta, basis = family.law.ppf(GRID, *g), _grid_basis(2 * max_order)
+    theta, basis = _grid_quantiles(family.law, g), _grid_basis(2 * max_order)
     moments = _posterior_moments(family, g, studies, theta, basis)
     grid_error = float(share @ np.abs(moments[0] - 1))
 
     def runs_around(distance: float) -> list[_Run]:
         units = np.array([g[0] if family.law.support[0] == 0 else math.sqrt(g[1]), g[1]])
         return [
-            _run(_posterior_moments(family, (a, b), studies, family.law.ppf(GRID, a, b), basis), share, iters)
+            _run(_posterior_moments(family, (a, b), studies, _grid_quantiles(family.law, (a, b)), basis), share, iters)
             for a, b in g + distance * units * _DIRECTIONS
         ]
 

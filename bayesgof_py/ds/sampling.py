@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesgof_py.ds.basis import norms
 from bayesgof_py.ds.model import Prior
-from bayesgof_py.ds.proposals import LAW_CODES, Target, accept
+from bayesgof_py.ds.proposals import Correction, Squeeze, accept, describe
 from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.studies.conjugates import Pair
 from bayesgof_py.studies.families import Family
@@ -27,22 +26,20 @@ class Sampler:
         self.bound = float(prior.d(np.linspace(1 / grid_points, 1 - 1 / grid_points, grid_points)).max())
 
     @functools.cached_property
-    def _target(self) -> Target:
-        d, (a, b) = self.prior.d, self.prior.g
-        series = d.coefficients if d.maxent else np.append(1.0, d.coefficients)
-        series = series[:1] if d.flat else series * norms(d.order)
-        return LAW_CODES[self.prior.law.name], float(a), float(b), np.array(series), bool(d.maxent), self.bound
+    def _described(self) -> tuple[Correction, Squeeze]:
+        return describe(self.prior)
 
     def draw(self, count: int, proposal: Pair, rng: np.random.Generator) -> FloatArray:
         """Draws from the density proportional to law(*proposal) d(G(theta)): one proposal, or one for each draw."""
         draws, accepted, fruitless = np.empty(count), 0, 0
         while accepted < count:
-            rows = slice(accepted, min(accepted + _LARGEST_BATCH, count))
-            first, second = (
-                np.full(len(draws[rows]), part[rows] if np.ndim(part) else part, float) for part in proposal
+            batch = draws[accepted : accepted + _LARGEST_BATCH]
+            most = max(_FEW_PROPOSALS, fruitless, 4 * len(batch))
+            parameters = tuple(
+                np.full(len(batch), part[accepted : accepted + len(batch)] if np.ndim(part) else part, float)
+                for part in proposal
             )
-            most = max(_FEW_PROPOSALS, fruitless, 8 * len(first))
-            found, proposed = accept(rng.bit_generator, draws[rows], first, second, self._target, most)
+            found, proposed = accept(rng.bit_generator, batch, parameters, self._described, self.bound, most)
             accepted += found
             fruitless = 0 if found > _HOPELESS_RATE * proposed else fruitless + proposed
             if fruitless >= _PATIENCE:

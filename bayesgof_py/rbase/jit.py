@@ -83,11 +83,9 @@ def _for_python(value: Any, saved: list[tuple[Any, Any]]) -> Any:
 class Loop:
     """See `loop`."""
 
-    def __init__(
-        self, function: Callable[..., Any], microseconds: Callable[..., float], twin: Callable[..., Any] | None
-    ) -> None:
+    def __init__(self, function: Callable[..., Any], microseconds: Callable[..., float]) -> None:
         functools.update_wrapper(self, function)
-        self.function, self.microseconds, self.twin = function, microseconds, twin
+        self.function, self.microseconds = function, microseconds
         self.spent = 0.0
 
     @functools.cached_property
@@ -104,7 +102,7 @@ class Loop:
     def _run(self, bits: BitGenerator | None, arguments: tuple[Any, ...]) -> Any:
         mode = _mode()
         if mode == "never" or (mode == "auto" and self.spent + 1e-6 * self.microseconds(*arguments) < PATIENCE):
-            start, state = time.thread_time(), bits and foreign.bookmark(bits)
+            start = time.thread_time()
             saved: list[tuple[Any, Any]] = []
             try:
                 with np.errstate(all="ignore"):
@@ -112,8 +110,6 @@ class Loop:
             except (ArithmeticError, ValueError):  # Python raises where machine code goes on with inf or NaN
                 for array, before in saved:
                     array[...] = before
-                if bits is not None and state is not None:
-                    bits.state = state()
             finally:
                 self.spent += time.thread_time() - start
         if bits is None:
@@ -121,17 +117,15 @@ class Loop:
         return self.machine_code(foreign.word_addresses(bits), *arguments[1:])
 
     def _interpret(self, bits: BitGenerator | None, arguments: tuple[Any, ...], saved: list[tuple[Any, Any]]) -> Any:
-        if self.twin is not None:
-            saved.extend((value, value.copy()) for value in arguments if isinstance(value, np.ndarray))
-            return self.twin(*arguments)
         if bits is None:
             return self.function(*_for_python(arguments, saved))
-        return self.function(foreign.word_source(bits), *_for_python(arguments[1:], saved))
+        uniforms = foreign.Uniforms(bits)
+        result = self.function(iter(uniforms), *_for_python(arguments[1:], saved))
+        uniforms.settle()
+        return result
 
 
-def loop(
-    microseconds: Callable[..., float], twin: Callable[..., Any] | None = None
-) -> Callable[[Callable[..., Any]], Loop]:
+def loop(microseconds: Callable[..., float]) -> Callable[[Callable[..., Any]], Loop]:
     """Make a function of numbers, arrays and tuples of them into one that is compiled only when that pays.
 
     Of an array it may use `len`, `shape` and single items, and it may call `jitable` functions. A bit generator may be
@@ -141,7 +135,5 @@ def loop(
     ----------
     microseconds : callable
         Of the loop's own arguments: roughly how long the call would take without compiling.
-    twin : callable, optional
-        NumPy code to run for small work, where interpreting would be too slow. A test must hold the two equal.
     """
-    return lambda function: Loop(function, microseconds, twin)
+    return lambda function: Loop(function, microseconds)

@@ -3,9 +3,9 @@
 import math
 import sys
 
-from bayesgof_py.rbase.foreign import Bits
+from bayesgof_py.rbase.foreign import Bits, unif
 from bayesgof_py.rbase.jit import jitable
-from bayesgof_py.rbase.random.kernels.standard import exp, norm, polynomial, unif
+from bayesgof_py.rbase.random.kernels.standard import exp, norm, polynomial
 
 _LARGEST = sys.float_info.max
 _LOG_LARGEST = math.log(_LARGEST)

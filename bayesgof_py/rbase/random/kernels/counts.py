@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from bayesgof_py.rbase.foreign import Bits
+from bayesgof_py.rbase.foreign import Bits, unif
 from bayesgof_py.rbase.jit import jitable
-from bayesgof_py.rbase.random.kernels.standard import exp, norm, polynomial, unif
+from bayesgof_py.rbase.random.kernels.standard import exp, norm, polynomial
 
 _NORMAL_PEAK = 1 / math.sqrt(2 * math.pi)
 _FACTORIALS = tuple(float(math.factorial(k)) for k in range(10))

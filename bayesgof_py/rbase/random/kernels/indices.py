@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayesgof_py.rbase.checks import FloatArray
-from bayesgof_py.rbase.foreign import Bits
+from bayesgof_py.rbase.foreign import Bits, unif
 from bayesgof_py.rbase.jit import jitable, loop
-from bayesgof_py.rbase.random.kernels.standard import unif
 
 Positions = NDArray[np.int64]
 

@@ -7,6 +7,7 @@ with another thread.
 
 from numpy.random import Generator
 
+from bayesgof_py.rbase import foreign
 from bayesgof_py.rbase.jit import compiled
 from bayesgof_py.rbase.random.kernels import continuous, counts, standard
 
@@ -14,7 +15,7 @@ from bayesgof_py.rbase.random.kernels import continuous, counts, standard
 @compiled
 def unif(gen: Generator) -> float:
     """A uniform draw, never 0 or 1."""
-    return standard.unif(gen)
+    return foreign.unif(gen)
 
 
 @compiled

@@ -1,9 +1,9 @@
-"""The standard uniform, normal and exponential draws, from which all others are made."""
+"""The standard normal and exponential draws."""
 
 import itertools
 import math
 
-from bayesgof_py.rbase.foreign import Bits, next_word
+from bayesgof_py.rbase.foreign import Bits, unif
 from bayesgof_py.rbase.jit import jitable
 
 _LOG_2 = math.log(2)
@@ -52,13 +52,6 @@ def normal_quantile(p: float) -> float:
     else:
         size = polynomial(_FAR_TAIL[0], depth - 5.0) / polynomial(_FAR_TAIL[1], depth - 5.0)
     return math.copysign(size, offset)
-
-
-@jitable
-def unif(bits: Bits) -> float:
-    """A uniform draw of 32 bits, never 0 or 1."""
-    word = next_word(bits)
-    return word * 2.0**-32 if word else 0.5 / (2**32 - 1)
 
 
 @jitable
