@@ -96,7 +96,9 @@ print(random.runif(2e6, rng=1)[0].round(7), random.kernels.vectors.uniforms.mach
 """
     # This locator serves only notebook cells, so numba finds nowhere to write.
     printed = run_python(code, NUMBA_CACHE_LOCATOR_CLASSES="IPythonCacheLocator", BAYESGOF_COMPILE="auto")
-    assert printed == "0.2655087 None"
+    assert printed.startswith("0.2655087 ")
+    if hasattr(pytest.importorskip("numba").config, "CACHE_LOCATOR_CLASSES"):  # from numba 0.62
+        assert printed.endswith(" None")
 
 
 def test_a_second_process_compiles_nothing():

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
+from scipy import special, stats
 
 import bayesgof_py as bg
 from parity.samples import exposures
@@ -146,3 +146,76 @@ def test_reduce_pairs_each_count_with_its_own_exposure():
     assert_allclose(bg.DS_posterior_reduce(fit, exposure).PEB_MN, (shape + counts) / (1 / scale + exposure))
     with bg.r_quirks():
         assert len(bg.DS_posterior_reduce(fit, exposure)) == np.ptp(counts) + 1
+
+
+EXTREMES = {
+    "rare events": ("Poisson", (0.003, 40), [(0, 1), (1, 1), (25, 1)]),
+    "rarer events": ("Poisson", (1e-9, 1e3), [(0, 1), (2, 1)]),
+    "U-shaped": ("Binomial", (0.02, 0.004), [(0, 0), (0, 9), (9, 9), (3, 9)]),
+    "rare successes": ("Binomial", (0.01, 3e6), [(0, 10), (0, 1e8), (4, 1e8)]),
+}
+
+
+def means_by_levels(family, g, LP_par, new_studies):
+    """The posterior means as ratios of integrals over u = G(theta). Where theta underflows it counts as 0 or 1."""
+    scores = np.linspace(-40, 40, 40_001)
+    y, size = np.array(new_studies).T[:, :, None]
+    u, rest, prior = special.expit(scores), special.expit(-scores), oracles.conjugate(family, *g)
+    theta = np.where(u < 0.5, prior.ppf(u), prior.isf(rest))
+    likelihood = (
+        stats.binom.pmf(y, size, theta * (theta > 1e-200)) if family == "Binomial" else stats.poisson.pmf(y, theta)
+    )
+    mass = likelihood * oracles.u_function(np.array(LP_par), False, u) * u * rest
+    return mass @ theta / mass.sum(axis=1)
+
+
+@pytest.mark.parametrize("case", EXTREMES)
+def test_exact_under_tiny_shapes(case):
+    family, g, new_studies = EXTREMES[case]
+    fit = with_prior(family, g, [0.2, -0.3, 0.1])
+    found = fit.posterior(*np.array(new_studies).T).mean()
+    assert_allclose(found, means_by_levels(family, g, fit.LP_par, new_studies), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("family", "g", "study"),
+    [("Binomial", (2, 9), (2e10, 1e11)), ("Poisson", (2, 1e11), (3e11, 1)), ("Normal", (1e3, 4), (1001, 1e-14))],
+)
+def test_a_huge_study_outweighs_the_correction(family, g, study):
+    ours, theirs = with_prior(family, g, [0.2, -0.3]).posterior(*study), oracles.conjugate_posterior(family, *g, *study)
+    assert_allclose(ours.std(), theirs.std(), rtol=1e-4)
+    found, wanted = (
+        [ours.mean(), ours.mode(), *ours.interval(0.9)],
+        [theirs.mean(), theirs.mean(), *theirs.interval(0.9)],
+    )
+    assert_allclose(found, wanted, rtol=1e-15, atol=0.01 * theirs.std())
+
+
+@pytest.mark.parametrize(("family", "study"), [("Binomial", (0, 0)), ("Normal", (3, 1e12))])
+def test_an_empty_or_vague_study_gets_the_prior(family, study):
+    def summaries(law):
+        return [law.mean(), law.std(), law.mode(), *law.interval(0.9)]
+
+    assert_allclose(summaries(fitted(family).posterior(*study)), summaries(fitted(family).prior), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("family", "g"), [("Normal", (0, 3)), ("Binomial", (2, 9)), ("Binomial", (0.05, 0.3)), ("Poisson", (0.1, 30))]
+)
+def test_studies_that_share_their_nodes_get_what_they_get_alone(family, g):
+    rng = np.random.default_rng(1)
+    size = np.exp(rng.uniform(-3, 2, 600)) if family != "Binomial" else rng.integers(0, 300, 600)
+    y = rng.normal(0, 3, 600) if family == "Normal" else np.floor(size * rng.uniform(size=600) ** 3 * 1.001)
+    fit = with_prior(family, g, [0.1, -0.5, 0, 0.4, 0, -0.2])
+
+    def summaries(rows):
+        law = fit.posterior(y[rows], size[rows])
+        return np.array([law.std(), law.mean(), law.mode(), *law.interval(0.9)])
+
+    alone = np.hstack([summaries(slice(start, start + 200)) for start in (0, 200, 400)])
+    assert_allclose(summaries(slice(None)) / alone[0], alone / alone[0], rtol=0, atol=1e-5)
+
+
+def test_the_higher_of_two_nearly_equal_peaks_is_the_mode():
+    modes = with_prior("Normal", (0, 1), [0, 0, 0, -0.6]).posterior([-1e-5, 1e-5], 3).mode()
+    assert modes[0] < -0.3 < 0.3 < modes[1]  # the prior is symmetric, so the least evidence decides
