@@ -1,6 +1,7 @@
 """R's predictiveInference in Python: Bayesian predictive distributions of standard models."""
 
-from bayesgof_py.rbase import r_quirks, set_seed
+from bayesgof_py.rbase import AccuracyWarning, r_quirks, set_seed
+from bayesgof_py.rbase.version import __version__ as __version__
 from predinf.beta_binomial import dpredBB, ppredBB, predBB, qpredBB, rpredBB
 from predinf.exponential_gamma import (
     dpredEG,
@@ -18,6 +19,7 @@ from predinf.poisson_gamma import dpredPG, ppredPG, predPG, qpredPG, rpredPG
 from predinf.regression import RegressionDraws, rpredNormReg
 
 __all__ = [
+    "AccuracyWarning",
     "GroupDraws",
     "RegressionDraws",
     "dpredBB",

@@ -3,29 +3,42 @@
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from bayesgof_py.rbase.checks import FloatArray, as_array, require_counts, require_rows
+from bayesgof_py.rbase.checks import as_array, as_count, require_counts, require_finite, require_rows
+from bayesgof_py.rbase.labels import index_of
+from bayesgof_py.rbase.types import FloatArray
 
-Values: TypeAlias = float | NDArray[Any]
+# R's vector of length one is a Python float.
+Draws: TypeAlias = float | NDArray[Any]
+# One value for each point, in the shape and under the labels that the points had.
+Values: TypeAlias = float | FloatArray | pd.Series | pd.DataFrame
 
 
-def simplify(values: NDArray[Any]) -> Values:
-    """R's vector of length one is a Python float."""
+def simplify(values: NDArray[Any]) -> Draws:
     return float(values.item()) if values.size == 1 else values
 
 
-def require_given(function: str, **arguments: Any) -> None:
-    """Python's error for a missing argument, for those that R requires after one with a default."""
-    missing = [repr(name) for name, value in arguments.items() if value is None]
-    if missing:
-        raise TypeError(f"{function}() missing required argument: {', '.join(missing)}")
+def like(points: Any, values: FloatArray) -> Values:
+    """The values at these points."""
+    if values.size == 1 or index_of(points) is None:
+        return simplify(values)
+    if isinstance(points, pd.DataFrame):
+        return pd.DataFrame(values, points.index, points.columns)
+    return pd.Series(values, points.index)
+
+
+def as_draw_count(S: Any, minimum: int = 0) -> int:
+    if np.size(S) > 1:
+        raise ValueError("S: is the number of draws, and comes before the data; pass a single number, such as 1000.")
+    return as_count(S, "S", minimum=minimum)
 
 
 def as_points(value: Any, name: str) -> FloatArray:
     """Points to evaluate at, in any shape. Infinity is a point; a missing value is not."""
     points = np.atleast_1d(as_array(value, name))
-    require_rows(~np.isnan(points.ravel()), name, lambda row: "has a missing value", "remove it or fill it in")
+    require_finite(np.sign(points), name)
     return points
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.types import FloatArray
 
 _CHUNK = 2**18
 _STIRLING_FROM = 1e4

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.foreign import Bits
 from bayesgof_py.rbase.jit import jitable, loop
 from bayesgof_py.rbase.random.kernels.continuous import gamma
 from bayesgof_py.rbase.random.kernels.standard import norm
+from bayesgof_py.rbase.types import FloatArray
 
 Pair = tuple[float, float]  # a normal prior's (mean, variance), or a variance prior's (degrees of freedom, guess)
 Sample = tuple[float, float, float]  # size, mean, sum of squares

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesgof_py.rbase.checks import FloatArray, as_flag
-from bayesgof_py.rbase.random import Rng, runif
+from bayesgof_py.rbase.checks import as_flag
+from bayesgof_py.rbase.random import runif
+from bayesgof_py.rbase.types import FloatArray, Rng
 from predinf._arguments import as_probabilities
 
 # A level within rounding of a step of the cdf counts as on it, so that q(p(k)) is k.

@@ -1,16 +1,21 @@
 """A future observation from one normal sample whose mean and variance are both unknown."""
 
+from __future__ import annotations
+
 import math
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from bayesgof_py.rbase.checks import FloatArray, as_count, as_flag, as_number, as_positive, as_vector
+from bayesgof_py.rbase.checks import as_count, as_flag, as_number, as_positive, as_vector
 from bayesgof_py.rbase.quirks import quirks_enabled
-from bayesgof_py.rbase.random import Rng, resolve_rng, rgamma, rnorm, rt
-from predinf._arguments import Values, as_points, require_no_overflow, simplify, summarise
+from bayesgof_py.rbase.random import resolve_rng, rgamma, rnorm, rt
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng
+from predinf._arguments import Draws, Values, as_draw_count, as_points, like, require_no_overflow, simplify, summarise
 from predinf._law import Law
+
+if TYPE_CHECKING:
+    from scipy.stats.distributions import rv_frozen
 
 
 class _Posterior(NamedTuple):
@@ -59,7 +64,7 @@ def _kernel_estimate(points: FloatArray, draws: FloatArray) -> FloatArray:
 
 def predNormIG1(
     y: ArrayLike, mu0: float = 0, k0: float = 1, sig20: float = 1, nu0: float = 1, Jeffreys: bool = False
-) -> Any:
+) -> rv_frozen:
     """The predictive distribution of the next observation.
 
     Parameters
@@ -99,18 +104,42 @@ def dpredNormIG1(
     log: bool = False,
     rng: Rng = None,
 ) -> Values:
-    """The exact density, or with `log` its logarithm, at each point `ypred`. See `predNormIG1`.
+    """The predictive density of the next observation. R: `dpredNormIG1`.
 
-    Without `Jeffreys`, R returns a kernel estimate from `S` draws, as this does inside `r_quirks()`. Only there are
-    `S` and `rng` used.
+    Without `Jeffreys`, R returns a kernel estimate from `S` draws, as this does inside `r_quirks()`.
+
+    Parameters
+    ----------
+    ypred : array_like
+        Values of the next observation.
+    y : array_like, shape (n,)
+        The observations.
+    mu0, k0, sig20, nu0 : float
+        The priors Normal(mu0, variance / k0) on the mean and InverseGamma(nu0 / 2, nu0 * sig20 / 2) on the variance.
+    Jeffreys : bool
+        Use the prior 1 / variance in their place.
+    log : bool
+        Return the logarithm.
+    S, rng
+        The number of draws and their source, inside `r_quirks()` only.
+
+    Returns
+    -------
+    float, ndarray or Series
+        Shaped and labelled like `ypred`.
+
+    Examples
+    --------
+    >>> dpredNormIG1([3, 7], y=[1, 2, 6], mu0=7).round(4)
+    array([0.12  , 0.0715])
     """
     posterior, points = _posterior(y, mu0, k0, sig20, nu0, Jeffreys), as_points(ypred, "ypred")
     if posterior.jeffreys or not quirks_enabled():
-        return simplify(posterior.law().density(points, log))
+        return like(ypred, posterior.law().density(points, log))
     log = as_flag(log, "log")
     with np.errstate(divide="ignore", over="ignore"):
         estimate = _kernel_estimate(points, posterior.draw(as_count(S, "S", minimum=2), rng))
-        return simplify(np.log(estimate) if log else estimate)
+        return like(ypred, np.log(estimate) if log else estimate)
 
 
 def ppredNormIG1(
@@ -126,17 +155,41 @@ def ppredNormIG1(
     lower: bool = True,
     rng: Rng = None,
 ) -> Values:
-    """The exact probability of a value of at most `ypred`, or with `lower=False` of more. See `predNormIG1`.
+    """The predictive probability that the next observation is at most `ypred`. R: `ppredNormIG1`.
 
-    Without `Jeffreys`, R returns the share among `S` draws, as this does inside `r_quirks()`. Only there are `S` and
-    `rng` used.
+    Without `Jeffreys`, R returns the share among `S` draws, as this does inside `r_quirks()`.
+
+    Parameters
+    ----------
+    ypred : array_like
+        Values of the next observation.
+    y : array_like, shape (n,)
+        The observations.
+    mu0, k0, sig20, nu0 : float
+        The priors Normal(mu0, variance / k0) on the mean and InverseGamma(nu0 / 2, nu0 * sig20 / 2) on the variance.
+    Jeffreys : bool
+        Use the prior 1 / variance in their place.
+    lower : bool
+        If false, the probability of more, which keeps its digits however small.
+    S, rng
+        The number of draws and their source, inside `r_quirks()` only.
+
+    Returns
+    -------
+    float, ndarray or Series
+        Shaped and labelled like `ypred`.
+
+    Examples
+    --------
+    >>> ppredNormIG1([3, 7], y=[1, 2, 6], mu0=7).round(4)
+    array([0.374, 0.82 ])
     """
     posterior, points = _posterior(y, mu0, k0, sig20, nu0, Jeffreys), as_points(ypred, "ypred")
     if posterior.jeffreys or not quirks_enabled():
-        return simplify(posterior.law().probability(points, lower))
+        return like(ypred, posterior.law().probability(points, lower))
     lower, count = as_flag(lower, "lower"), as_count(S, "S", minimum=1)
     below = np.searchsorted(np.sort(posterior.draw(count, rng)), points, "right")
-    return simplify((below if lower else count - below) / count)
+    return like(ypred, (below if lower else count - below) / count)
 
 
 def qpredNormIG1(
@@ -150,8 +203,32 @@ def qpredNormIG1(
     *,
     lower: bool = True,
 ) -> Values:
-    """The value whose exact `ppredNormIG1` is `p`. See `predNormIG1`."""
-    return simplify(_posterior(y, mu0, k0, sig20, nu0, Jeffreys).law().quantile(p, lower))
+    """Quantiles of the next observation. Not in R.
+
+    Parameters
+    ----------
+    p : array_like
+        Probabilities.
+    y : array_like, shape (n,)
+        The observations.
+    mu0, k0, sig20, nu0 : float
+        The priors Normal(mu0, variance / k0) on the mean and InverseGamma(nu0 / 2, nu0 * sig20 / 2) on the variance.
+    Jeffreys : bool
+        Use the prior 1 / variance in their place.
+    lower : bool
+        If false, `p` is the probability of more.
+
+    Returns
+    -------
+    float, ndarray or Series
+        Shaped and labelled like `p`.
+
+    Examples
+    --------
+    >>> qpredNormIG1([0.05, 0.95], y=[1, 2, 6], mu0=7).round(2)
+    array([-2.19, 10.19])
+    """
+    return like(p, _posterior(y, mu0, k0, sig20, nu0, Jeffreys).law().quantile(p, lower))
 
 
 def rpredNormIG1(
@@ -164,6 +241,30 @@ def rpredNormIG1(
     Jeffreys: bool = False,
     *,
     rng: Rng = None,
-) -> Values:
-    """`S` draws of the next observation: after `set_seed`, R's. See `predNormIG1`."""
-    return simplify(_posterior(y, mu0, k0, sig20, nu0, Jeffreys).draw(as_count(S, "S"), rng))
+) -> Draws:
+    """Draw the next observation, as R does after the same seed. R: `rpredNormIG1`.
+
+    Parameters
+    ----------
+    S : int
+        The number of draws.
+    y : array_like, shape (n,)
+        The observations.
+    mu0, k0, sig20, nu0 : float
+        The priors Normal(mu0, variance / k0) on the mean and InverseGamma(nu0 / 2, nu0 * sig20 / 2) on the variance.
+    Jeffreys : bool
+        Use the prior 1 / variance in their place.
+    rng : int or numpy.random.Generator, optional
+        A source to use instead of the stream that `set_seed` controls.
+
+    Returns
+    -------
+    ndarray, shape (S,)
+        A single draw is a float.
+
+    Examples
+    --------
+    >>> rpredNormIG1(4, y=[1, 2, 6], mu0=7, rng=1).round(2)
+    array([10.59,  4.58,  2.13,  1.05])
+    """
+    return simplify(_posterior(y, mu0, k0, sig20, nu0, Jeffreys).draw(as_draw_count(S), rng))

@@ -1,18 +1,23 @@
 """Future observations from two or more normal groups that share a variance."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from bayesgof_py.rbase.checks import FloatArray, as_count, as_number, as_positive, as_vector, require_rows
+from bayesgof_py.rbase.checks import REQUIRED, as_number, as_positive, as_vector, require_given, require_rows
+from bayesgof_py.rbase.conditions import warn
+from bayesgof_py.rbase.labels import paired
 from bayesgof_py.rbase.quirks import quirks_enabled
-from bayesgof_py.rbase.random import Rng, resolve_rng
+from bayesgof_py.rbase.random import resolve_rng
 from bayesgof_py.rbase.result import RList
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng, TableLike
 from predinf import _gibbs
-from predinf._arguments import Values, require_given, require_no_overflow, simplify, summarise
+from predinf._arguments import Draws, as_draw_count, require_no_overflow, simplify, summarise
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,16 +36,16 @@ class GroupDraws(RList):
 
     r_fields = ("YTILDE", "THETA", "MST")
 
-    YTILDE: Values
-    THETA: Values
+    YTILDE: Draws
+    THETA: Draws
     MST: FloatArray
     groups: tuple[Any, ...]
 
 
 def rpredNormIG2(
     S: int = 1,
-    y1: ArrayLike | None = None,
-    y2: ArrayLike | None = None,
+    y1: ArrayLike = REQUIRED,
+    y2: ArrayLike = REQUIRED,
     mu0: float = 0,
     g20: float = 1,
     d0: float = 0,
@@ -51,6 +56,8 @@ def rpredNormIG2(
     rng: Rng = None,
 ) -> FloatArray:
     """Predict the next observation of two groups, with means mu + delta and mu - delta, by Gibbs sampling.
+
+    R: `rpredNormIG2`.
 
     Parameters
     ----------
@@ -82,7 +89,7 @@ def rpredNormIG2(
     mu_prior = as_number(mu0, "mu0"), as_positive(g20, "g20")
     delta_prior = as_number(d0, "d0"), as_positive(t20, "t20")
     noise_prior = as_positive(nu0, "nu0"), as_positive(s20, "s20")
-    draws, bits = np.empty((as_count(S, "S", minimum=1), 2)), resolve_rng(rng).bit_generator
+    draws, bits = np.empty((as_draw_count(S, minimum=1), 2)), resolve_rng(rng).bit_generator
     _gibbs.two_groups(bits, draws, tuple(first), tuple(second), mu_prior, delta_prior, noise_prior)
     require_no_overflow(draws, "y1 and y2")
     return draws
@@ -90,16 +97,31 @@ def rpredNormIG2(
 
 def _columns(Y: Any) -> tuple[pd.Series, FloatArray]:
     """The labels and the values."""
+    if isinstance(Y, Mapping):
+        Y = pd.DataFrame(dict(zip(Y, paired(**{str(name): Y[name] for name in Y})[0], strict=True)))
     if not hasattr(Y, "columns") and not isinstance(Y, np.ndarray):
         Y = np.array(Y, dtype=object)  # a list of pairs, whose numbers must not turn into text
     if len(Y.shape) != 2 or Y.shape[1] != 2:
-        raise ValueError(f"Y: has shape {Y.shape}; pass two columns, the group and then the value.")
+        raise ValueError(f"Y: has shape {Y.shape}; pass two columns, as in table[['group', 'value']].")
     if isinstance(Y, pd.DataFrame):
         labels, values = Y.iloc[:, 0], Y.iloc[:, 1]
     else:
         labels, values = pd.Series(Y[:, 0].to_list() if hasattr(Y, "columns") else np.ravel(Y[:, 0])), Y[:, 1]
     require_rows(labels.notna().to_numpy(), "Y", lambda row: "has no group", "remove it or fill it in")
-    return labels.infer_objects(), as_vector(values, "Y")
+    labels = labels.infer_objects()
+    if isinstance(next(iter(values), None), str) and pd.api.types.is_numeric_dtype(labels):
+        raise ValueError("Y: has numbers and then text; swap its columns, so that the group comes first.")
+    return labels, as_vector(values, "Y")
+
+
+def _warn_of_lone_values(labels: pd.Series, groups: int) -> None:
+    measured = pd.api.types.is_float_dtype(labels) and (labels % 1 != 0).any()
+    if groups == len(labels) > 1 or (measured and groups > len(labels) / 2):
+        warn(
+            f"Y: has {groups:,} groups for {len(labels):,} values, so the priors, not the data, split the variance "
+            "into that within and that between groups. Its first column must be the group, and its second the value.",
+            UserWarning,
+        )
 
 
 def _group_summaries(labels: pd.Series, values: FloatArray) -> tuple[tuple[Any, ...], FloatArray]:
@@ -140,7 +162,7 @@ def _starting_values(groups: FloatArray, s20: float, t20: float) -> tuple[float,
 
 def rpredNormIGk(
     S: int = 1,
-    Y: Any = None,
+    Y: TableLike = REQUIRED,
     nu0: float = 1,
     s20: float = 1,
     eta0: float = 1,
@@ -152,8 +174,8 @@ def rpredNormIGk(
 ) -> GroupDraws:
     """Predict the next observation of k groups, whose means come from Normal(mu, tau^2), by Gibbs sampling.
 
-    R draws the variance within groups from the wrong cells of `Y`. This uses each group's residuals, so it gives R's
-    draws only inside `r_quirks()`.
+    R: `rpredNormIGk`, which draws the variance within groups from the wrong cells of `Y`. This uses each group's
+    residuals, so it gives R's draws only inside `r_quirks()`.
 
     Parameters
     ----------
@@ -174,6 +196,7 @@ def rpredNormIGk(
     Returns
     -------
     GroupDraws
+        `YTILDE` and `THETA`, with a column for each of `groups`, and `MST`.
 
     Examples
     --------
@@ -181,12 +204,13 @@ def rpredNormIGk(
     ('a', 'b')
     """
     require_given("rpredNormIGk", Y=Y)
-    count, bits = as_count(S, "S", minimum=1), resolve_rng(rng).bit_generator
+    count, bits = as_draw_count(S, minimum=1), resolve_rng(rng).bit_generator
     mu_prior = as_number(mu0, "mu0"), as_positive(g20, "g20")
     within_prior = as_positive(nu0, "nu0"), as_positive(s20, "s20")
     between_prior = as_positive(eta0, "eta0"), as_positive(t20, "t20")
     labels, values = _columns(Y)
     names, groups = _group_summaries(labels, values)
+    _warn_of_lone_values(labels, len(names))
     residuals = groups
     if quirks_enabled() and (mistaken := _as_r_reads(labels, values, hasattr(Y, "columns"))):
         names, groups, residuals = mistaken

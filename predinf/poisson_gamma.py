@@ -1,17 +1,22 @@
 """A future Poisson count, with a gamma prior on the mean."""
 
+from __future__ import annotations
+
 import bisect
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from bayesgof_py.rbase.checks import as_count, as_positive, as_vector, require_counts
+from bayesgof_py.rbase.checks import as_positive, as_vector, require_counts
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
 from bayesgof_py.rbase.quirks import quirks_enabled
-from bayesgof_py.rbase.random import Rng
-from predinf._arguments import Values, as_count_points, simplify
+from bayesgof_py.rbase.types import ArrayLike, Rng
+from predinf._arguments import Draws, Values, as_count_points, as_draw_count, like, simplify
 from predinf._law import CountLaw
+
+if TYPE_CHECKING:
+    from scipy.stats.distributions import rv_frozen
 
 _R_NEGLIGIBLE_MASS = 2.0**-26
 _LARGEST_MEAN = 1e12
@@ -44,7 +49,7 @@ def _capped_as_in_r(draws: NDArray[np.int64], law: CountLaw) -> NDArray[np.int64
     return np.minimum(draws, beyond_mean.start + end + 1) if end else draws
 
 
-def predPG(y: ArrayLike, alpha: float = 1, beta: float = 1) -> Any:
+def predPG(y: ArrayLike, alpha: float = 1, beta: float = 1) -> rv_frozen:
     """The predictive distribution of the next count.
 
     Parameters
@@ -68,29 +73,118 @@ def predPG(y: ArrayLike, alpha: float = 1, beta: float = 1) -> Any:
 
 
 def dpredPG(ypred: ArrayLike, y: ArrayLike, alpha: float = 1, beta: float = 1, *, log: bool = False) -> Values:
-    """The probability, or with `log` its logarithm, of each count `ypred`. See `predPG`."""
-    return simplify(_law(y, alpha, beta).density(as_count_points(ypred, "ypred"), log))
+    """The predictive probability of the next count. R: `dpredPG`.
+
+    Parameters
+    ----------
+    ypred : array_like
+        Counts.
+    y : array_like, shape (n,)
+        The counts observed.
+    alpha, beta : float
+        The shape and rate of the gamma prior on the Poisson mean.
+    log : bool
+        Return the logarithm.
+
+    Returns
+    -------
+    float, ndarray or Series
+        Shaped and labelled like `ypred`.
+
+    Examples
+    --------
+    >>> dpredPG([3, 7], y=[6, 1, 7], alpha=10, beta=1).round(4)
+    array([0.0982, 0.1231])
+    """
+    return like(ypred, _law(y, alpha, beta).density(as_count_points(ypred, "ypred"), log))
 
 
 def ppredPG(ypred: ArrayLike, y: ArrayLike, alpha: float = 1, beta: float = 1, lower: bool = True) -> Values:
-    """The probability of a count of at most `ypred`, or with `lower=False` of more. See `predPG`.
+    """The predictive probability that the next count is at most `ypred`. R: `ppredPG`.
 
     R sorts the points and drops repeats, as this does inside `r_quirks()`.
+
+    Parameters
+    ----------
+    ypred : array_like
+        Counts.
+    y : array_like, shape (n,)
+        The counts observed.
+    alpha, beta : float
+        The shape and rate of the gamma prior on the Poisson mean.
+    lower : bool
+        If false, the probability of more, which keeps its digits however small.
+
+    Returns
+    -------
+    float, ndarray or Series
+        Shaped and labelled like `ypred`.
+
+    Examples
+    --------
+    >>> ppredPG([3, 7], y=[6, 1, 7], alpha=10, beta=1).round(4)
+    array([0.1823, 0.73  ])
     """
     points = as_count_points(ypred, "ypred")
-    return simplify(_law(y, alpha, beta).probability(np.unique(points) if quirks_enabled() else points, lower))
+    law = _law(y, alpha, beta)
+    if quirks_enabled():
+        return simplify(law.probability(np.unique(points), lower))
+    return like(ypred, law.probability(points, lower))
 
 
 def qpredPG(p: ArrayLike, y: ArrayLike, alpha: float = 1, beta: float = 1, *, lower: bool = True) -> Values:
-    """The least count whose `ppredPG` is at least `p`, or with `lower=False` at most `p`. See `predPG`."""
-    return simplify(_law(y, alpha, beta).quantile(p, lower))
+    """Quantiles of the next count. Not in R.
+
+    Parameters
+    ----------
+    p : array_like
+        Probabilities.
+    y : array_like, shape (n,)
+        The counts observed.
+    alpha, beta : float
+        The shape and rate of the gamma prior on the Poisson mean.
+    lower : bool
+        If false, `p` is the probability of more.
+
+    Returns
+    -------
+    float, ndarray or Series
+        The least count whose `ppredPG` reaches `p`, shaped and labelled like it.
+
+    Examples
+    --------
+    >>> qpredPG([0.05, 0.95], y=[6, 1, 7], alpha=10, beta=1)
+    array([ 2., 11.])
+    """
+    return like(p, _law(y, alpha, beta).quantile(p, lower))
 
 
-def rpredPG(S: int, y: ArrayLike, alpha: float = 1, beta: float = 1, *, rng: Rng = None) -> Values:
-    """`S` draws of the next count: after `set_seed`, R's. See `predPG`.
+def rpredPG(S: int, y: ArrayLike, alpha: float = 1, beta: float = 1, *, rng: Rng = None) -> Draws:
+    """Draw the next count, as R does after the same seed. R: `rpredPG`.
 
     R cuts off the upper tail where the mass falls below 1.5e-8, as this does inside `r_quirks()`.
+
+    Parameters
+    ----------
+    S : int
+        The number of draws.
+    y : array_like, shape (n,)
+        The counts observed.
+    alpha, beta : float
+        The shape and rate of the gamma prior on the Poisson mean.
+    rng : int or numpy.random.Generator, optional
+        A source to use instead of the stream that `set_seed` controls.
+
+    Returns
+    -------
+    ndarray, shape (S,)
+        Integers. A single draw is a float.
+
+    Examples
+    --------
+    >>> rpredPG(4, y=[6, 1, 7], alpha=10, beta=1, rng=1)
+    array([ 4,  5,  6, 10])
     """
     law = _law(y, alpha, beta)
-    draws = law.draw(as_count(S, "S"), rng)
+    draws = law.draw(as_draw_count(S), rng)
     return simplify(_capped_as_in_r(draws, law) if quirks_enabled() else draws)

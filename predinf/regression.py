@@ -5,28 +5,33 @@ Cholesky factor of a covariance, and reversed, that factor is the inverse of the
 gives. So R's draws come without forming X'X or any n by n matrix.
 """
 
+from __future__ import annotations
+
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
 
 from bayesgof_py.rbase.checks import (
-    FloatArray,
+    REQUIRED,
     as_array,
-    as_count,
     as_flag,
     as_positive,
     as_vector,
     require_finite,
+    require_given,
     require_same_length,
 )
 from bayesgof_py.rbase.conditions import warn
-from bayesgof_py.rbase.random import Rng, resolve_rng, rgamma, rnorm
+from bayesgof_py.rbase.labels import aligned, index_of, paired
+from bayesgof_py.rbase.random import resolve_rng, rgamma, rnorm
 from bayesgof_py.rbase.result import RList
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng, TableLike
 from predinf import _gibbs
-from predinf._arguments import Values, require_given, require_no_overflow, simplify
+from predinf._arguments import Draws, as_draw_count, require_no_overflow, simplify
 
 # A column is redundant when the others leave less than this share of its length. R's solve gives up sooner.
 _RANK_TOLERANCE = 1e-10
@@ -44,13 +49,17 @@ class RegressionDraws(RList):
         Draws of the error variance.
     predictions : ndarray, shape (m, S)
         Future responses: one row for each row of `Xpred`.
+    index, columns : tuple or None
+        The labels of the rows of `predictions` and of the columns of `betas`, if `Xpred` and `X` had any. Not in R.
     """
 
     r_fields = ("betas", "sigma2", "predictions")
 
-    betas: Values
-    sigma2: Values
-    predictions: Values
+    betas: Draws
+    sigma2: Draws
+    predictions: Draws
+    index: tuple[Any, ...] | None = None
+    columns: tuple[Any, ...] | None = None
 
 
 def _matrix(value: Any, name: str, vector_shape: tuple[int, int]) -> FloatArray:
@@ -62,13 +71,25 @@ def _matrix(value: Any, name: str, vector_shape: tuple[int, int]) -> FloatArray:
     return matrix
 
 
-def _new_rows(Xpred: Any, X: Any, p: int) -> FloatArray:
-    rows = _matrix(Xpred, "Xpred", (1, -1))
+def _column_names(table: Any) -> pd.Index | None:
+    return pd.Index(table.columns, tupleize_cols=False) if hasattr(table, "columns") else None
+
+
+def _by_columns(table: Any, columns: pd.Index | None, name: str) -> Any:
+    """A table's columns, or one labelled row's values, in the order of X's."""
+    own = _column_names(table)
+    if own is None:
+        return aligned(table, columns, name, "X")
+    order = aligned(pd.Series(range(len(own)), own), columns, name, "X")
+    return _matrix(table, name, (1, -1))[:, order.to_numpy()]
+
+
+def _new_rows(Xpred: Any, columns: pd.Index | None, p: int) -> FloatArray:
+    rows = _matrix(_by_columns(Xpred, columns, "Xpred"), "Xpred", (1, -1))
     if rows.shape[1] != p:
-        raise ValueError(f"Xpred: has {rows.shape[1]} columns and X has {p}; give each row X's columns, in order.")
-    ours, theirs = (list(getattr(table, "columns", ())) for table in (Xpred, X))
-    if ours != theirs and set(ours) == set(theirs):
-        raise ValueError(f"Xpred: has X's columns in another order, and is read by position; order them as {theirs}.")
+        raise ValueError(
+            f"Xpred: has {rows.shape[1]} columns and X has {p}; give each row all of X's columns, its ones too."
+        )
     return rows
 
 
@@ -89,9 +110,15 @@ def _data_triangle(design: FloatArray, response: FloatArray) -> FloatArray:
     return triangle * np.copysign(1, triangle.diagonal())[:, None]
 
 
-def _prior_triangle(beta0: Any, Sigma0: Any, p: int) -> FloatArray:
+def _prior_triangle(beta0: Any, Sigma0: Any, columns: pd.Index | None, p: int) -> FloatArray:
     """The normal prior as p equations with unit noise, [T | T beta0], in the reversed coefficients."""
-    require_given("rpredNormReg", beta0=beta0, Sigma0=Sigma0)
+    given = {"beta0": beta0, "Sigma0": Sigma0}
+    require_given("rpredNormReg", **{name: REQUIRED for name, value in given.items() if value is None})
+    if index_of(Sigma0) is not None and np.shape(Sigma0) == (p, p):
+        order = index_of(beta0) if columns is None else columns
+        Sigma0 = aligned(Sigma0, Sigma0.columns, "Sigma0", "its columns").set_axis(Sigma0.columns)
+        Sigma0 = _by_columns(aligned(Sigma0, order, "Sigma0", "X"), order, "Sigma0")
+    beta0 = aligned(beta0, columns, "beta0", "X")
     mean, covariance = as_vector(beta0, "beta0"), _matrix(Sigma0, "Sigma0", (1, -1))
     if mean.size != p:
         raise ValueError(f"beta0: has {mean.size} values; pass one for each of X's {p} columns.")
@@ -138,9 +165,9 @@ def _gibbs_draws(
 
 def rpredNormReg(
     S: int = 1,
-    Xpred: Any = None,
-    X: Any = None,
-    y: ArrayLike | None = None,
+    Xpred: TableLike = REQUIRED,
+    X: TableLike = REQUIRED,
+    y: ArrayLike = REQUIRED,
     beta0: ArrayLike | None = None,
     Sigma0: ArrayLike | None = None,
     nu0: float = 1,
@@ -150,6 +177,8 @@ def rpredNormReg(
     rng: Rng = None,
 ) -> RegressionDraws:
     """Draw a regression's coefficients and variance from their posterior, and predict responses at `Xpred`.
+
+    R: `rpredNormReg`. Labelled rows of `X` and `y` are paired by label, and so are labelled coefficients.
 
     Parameters
     ----------
@@ -174,6 +203,7 @@ def rpredNormReg(
     Returns
     -------
     RegressionDraws
+        `betas`, `sigma2` and `predictions`.
 
     Examples
     --------
@@ -181,18 +211,23 @@ def rpredNormReg(
     (1, 500)
     """
     require_given("rpredNormReg", Xpred=Xpred, X=X, y=y)
-    count, generator = as_count(S, "S", minimum=1), resolve_rng(rng)
-    design, response = _matrix(X, "X", (-1, 1)), as_vector(y, "y")
+    count, generator = as_draw_count(S, minimum=1), resolve_rng(rng)
+    X, Xpred = (pd.DataFrame(table) if isinstance(table, Mapping) else table for table in (X, Xpred))
+    (X, y), _ = paired(X=X, y=y)
+    design, response, columns = _matrix(X, "X", (-1, 1)), as_vector(y, "y"), _column_names(X)
     require_same_length(X=design, y=response)
     n, p = design.shape
-    rows, data = _new_rows(Xpred, X, p), _data_triangle(design, response)
+    rows, data = _new_rows(Xpred, columns, p), _data_triangle(design, response)
     noise_prior = as_positive(nu0, "nu0"), as_positive(s20, "s20")
     if as_flag(gprior, "gprior"):
         if beta0 is not None or Sigma0 is not None:
             warn("beta0 and Sigma0 play no part in the g-prior; pass gprior=False to use them.", UserWarning)
         betas, variances = _g_prior_draws(count, data, n, noise_prior, generator)
     else:
-        betas, variances = _gibbs_draws(count, data, n, _prior_triangle(beta0, Sigma0, p), noise_prior, generator)
+        prior = _prior_triangle(beta0, Sigma0, columns, p)
+        betas, variances = _gibbs_draws(count, data, n, prior, noise_prior, generator)
     predictions = rnorm(len(rows) * count, 0, np.sqrt(variances), rng=generator).reshape(len(rows), count)
     predictions += rows @ betas.T
-    return RegressionDraws(simplify(betas), simplify(variances), simplify(predictions))
+    labels = index_of(Xpred) if np.ndim(Xpred) == 2 else None
+    names = (None if index is None else tuple(index.tolist()) for index in (labels, columns))
+    return RegressionDraws(simplify(betas), simplify(variances), simplify(predictions), *names)

@@ -129,6 +129,6 @@ def teach_numba() -> None:
     def through_python(is_beta: bool, a: float, b: float, x: float) -> float:
         with objmode(u="float64"):
             u = cdf(is_beta, a, b, x)
-        return u
+        return u  # noqa: RET504  (numba cannot return from inside the block)
 
     overload(cdf, strict=False)(lambda is_beta, a, b, x: through_python)

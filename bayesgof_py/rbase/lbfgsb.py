@@ -113,7 +113,7 @@ def _line_search(trial_at: Callable[[float], _Trial], start: _Trial, step: float
     for _ in range(_MOST_TRIALS):
         new = trial_at(step)
         descends = new.value <= start.value + step * needed
-        if stuck or (descends and (abs(new.slope) <= -_FLATNESS * start.slope or step == longest and new.slope < 0)):
+        if stuck or (descends and (abs(new.slope) <= -_FLATNESS * start.slope or (step == longest and new.slope < 0))):
             return new
         early = early and not (descends and new.slope >= 0)
         # Until a step has passed the minimum, a value that is lower but not by enough is judged against the line.

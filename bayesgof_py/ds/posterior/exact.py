@@ -69,7 +69,7 @@ class Posteriors:
         return self.weights @ self._height(low + self.points[:, None] * (high - low), rows) * (high - low)
 
     def _drops_at(self, nodes: FloatArray) -> Iterator[tuple[slice, Rows, FloatArray]]:
-        """In pieces that stay in the processor's cache: some studies, their groups, and `_drop` at the groups' nodes."""
+        """In pieces that stay in the processor's cache: some studies, their groups, and `_drop` at those nodes."""
         for some in row_blocks(len(self.a), 2 * nodes.shape[1]):
             groups = self.group[some]
             offsets = nodes.take(groups, axis=0)

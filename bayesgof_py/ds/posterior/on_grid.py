@@ -7,11 +7,12 @@ import numpy as np
 from bayesgof_py.ds.model import Prior, Table
 from bayesgof_py.ds.posterior import exact
 from bayesgof_py.ds.simpson import simpson_weights
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.types import FloatArray
 from bayesgof_py.studies.rows import row_blocks
 
 _LOST_DIGITS = 1e-7  # within this of 1, u no longer determines theta to nine digits
 _UNDERFLOW = 1e-290
+_PROBED_LEVELS = (0.01, 0.2, 0.5, 0.8, 0.99)
 MEAN_TOLERANCE = 0.1  # in posterior standard deviations
 _MODE_TOLERANCE = 0.5
 
@@ -36,6 +37,9 @@ class GridPosterior:
         # R recovers theta from u, which changes it where u has rounded.
         self.theta = table.theta.copy()
         rounded = (table.u > 1 - _LOST_DIGITS) | (table.u < _UNDERFLOW)
+        probes = np.minimum(np.searchsorted(table.u, _PROBED_LEVELS), len(table.u) - 1)
+        if np.abs(self.law.cdf(table.theta[probes], *prior.g) - table.u[probes]).max() > 1e-10:
+            rounded[:] = True  # the fit was edited, and its table belongs to another g
         levels, position = np.unique(table.u[rounded], return_inverse=True)
         self.theta[rounded] = self.law.ppf(levels, *prior.g)[position]
         if not prior.d.flat:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bayesgof_py.rbase.checks import FloatArray, as_array, as_number, require_rows
+from bayesgof_py.rbase.checks import as_array, as_number, require_rows
+from bayesgof_py.rbase.types import FloatArray
 
 _LARGEST = sys.float_info.max
 

@@ -1,16 +1,20 @@
 """R's `sample`."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from bayesgof_py.rbase.checks import FloatArray, as_count, as_flag
+from bayesgof_py.rbase.checks import as_count, as_flag
+from bayesgof_py.rbase.labels import paired
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.random.arguments import FINITE_NON_NEGATIVE, as_parameter, as_size
 from bayesgof_py.rbase.random.kernels import indices
 from bayesgof_py.rbase.random.samplers import runif
-from bayesgof_py.rbase.random.stream import Rng, resolve_rng
+from bayesgof_py.rbase.random.stream import resolve_rng
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng
 
 # The limits at which R changes its method, and so its draws.
 _LARGEST_POOL = 10**7
@@ -19,7 +23,7 @@ _LARGEST_RANGE = 45 * 10**14
 
 
 def sample(
-    x: Any, size: float | None = None, replace: bool = False, prob: ArrayLike | None = None, *, rng: Rng = None
+    x: ArrayLike, size: float | None = None, replace: bool = False, prob: ArrayLike | None = None, *, rng: Rng = None
 ) -> NDArray[Any]:
     """R's `sample`, as of R 3.6: draw from the elements of `x`.
 
@@ -35,7 +39,17 @@ def sample(
         One weight for each element. They need not sum to 1.
     rng : int or numpy.random.Generator, optional
         A source to use instead of the shared stream.
+
+    Returns
+    -------
+    ndarray, shape (size,)
+
+    Examples
+    --------
+    >>> sample(10, 4, rng=1)
+    array([9, 4, 7, 1])
     """
+    x, prob = paired(x=x, prob=prob)[0]
     elements = _elements(x)
     is_range = elements.size == 1 and elements.dtype.kind in "iuf" and 1 <= elements[0] < np.inf
     n = as_count(elements[0], "x", maximum=_LARGEST_RANGE) if is_range else elements.size

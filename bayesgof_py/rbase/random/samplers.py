@@ -4,13 +4,16 @@ Parameters are recycled over the `n` draws, and a vector passed as `n` stands fo
 with a warning, these raise `ValueError` before drawing anything.
 """
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from bayesgof_py.rbase.checks import FloatArray, require_counts, require_rows
+from bayesgof_py.rbase.checks import require_counts, require_rows
 from bayesgof_py.rbase.jit import Loop
+from bayesgof_py.rbase.labels import paired
 from bayesgof_py.rbase.quirks import quirks_enabled
 from bayesgof_py.rbase.random.arguments import (
     ANY,
@@ -25,7 +28,8 @@ from bayesgof_py.rbase.random.arguments import (
     draw_count,
 )
 from bayesgof_py.rbase.random.kernels import vectors
-from bayesgof_py.rbase.random.stream import R_INTEGER_MAX, Rng, resolve_rng
+from bayesgof_py.rbase.random.stream import R_INTEGER_MAX, resolve_rng
+from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng
 
 _POISSON_MEAN = Domain(0.0, 1e18, "a mean from 0 to 1e18")  # the counts must fit 64 bits
 
@@ -42,7 +46,27 @@ def _reciprocal(rates: FloatArray) -> FloatArray:
 
 
 def runif(n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1, *, rng: Rng = None) -> FloatArray:
-    """R's `runif`: `n` uniform draws between `min` and `max`, from `rng` or else the shared stream."""
+    """Uniform draws. R: `runif`.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws, or a vector of that length. Parameters are recycled to it.
+    min, max : array_like
+        The limits.
+    rng : int or numpy.random.Generator, optional
+        A source to use instead of the stream that `set_seed` controls.
+
+    Returns
+    -------
+    ndarray, shape (n,)
+
+    Examples
+    --------
+    >>> runif(2, rng=1)
+    array([0.26550866, 0.3721239 ])
+    """
+    min, max = paired(min=min, max=max)[0]
     count = draw_count(n)
     lows, highs = as_parameter(min, "min", FINITE, count), as_parameter(max, "max", FINITE, count)
     if count and lows.max() > highs.min():
@@ -52,14 +76,53 @@ def runif(n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1, *, rng: Rng = No
 
 
 def rnorm(n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1, *, rng: Rng = None) -> FloatArray:
-    """R's `rnorm`: `n` normal draws, from `rng` or else the shared stream."""
+    """Normal draws. R: `rnorm`.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws, or a vector of that length. Parameters are recycled to it.
+    mean, sd : array_like
+        The mean and the standard deviation.
+    rng : int or numpy.random.Generator, optional
+        A source to use instead of the stream that `set_seed` controls.
+
+    Returns
+    -------
+    ndarray, shape (n,)
+
+    Examples
+    --------
+    >>> rnorm(2, rng=1)
+    array([-0.62645381,  0.18364332])
+    """
+    mean, sd = paired(mean=mean, sd=sd)[0]
     count = draw_count(n)
     means, sds = as_parameter(mean, "mean", ANY, count), as_parameter(sd, "sd", FINITE_NON_NEGATIVE, count)
     return _draw(vectors.normals, count, rng, means, sds)
 
 
 def rexp(n: ArrayLike, rate: ArrayLike = 1, *, rng: Rng = None) -> FloatArray:
-    """R's `rexp`: `n` exponential draws with mean `1 / rate`, from `rng` or else the shared stream."""
+    """Exponential draws. R: `rexp`.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws, or a vector of that length. Parameters are recycled to it.
+    rate : array_like
+        One over the mean.
+    rng : int or numpy.random.Generator, optional
+        A source to use instead of the stream that `set_seed` controls.
+
+    Returns
+    -------
+    ndarray, shape (n,)
+
+    Examples
+    --------
+    >>> rexp(2, rng=1)
+    array([0.75518183, 1.18164278])
+    """
     count = draw_count(n)
     return _draw(vectors.exponentials, count, rng, 1.0 / as_parameter(rate, "rate", POSITIVE, count))
 
@@ -67,10 +130,28 @@ def rexp(n: ArrayLike, rate: ArrayLike = 1, *, rng: Rng = None) -> FloatArray:
 def rgamma(
     n: ArrayLike, shape: ArrayLike, rate: ArrayLike | None = None, scale: ArrayLike | None = None, *, rng: Rng = None
 ) -> FloatArray:
-    """R's `rgamma`: `n` gamma draws, from `rng` or else the shared stream.
+    """Gamma draws, with mean `shape * scale`. R: `rgamma`.
 
-    Give `rate` (the third argument, as in R) or `scale`, which is `1 / rate`. With neither, both are 1.
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws, or a vector of that length. Parameters are recycled to it.
+    shape : array_like
+    rate, scale : array_like, optional
+        One or the other, since `scale` is `1 / rate`. With neither, both are 1.
+    rng : int or numpy.random.Generator, optional
+        A source to use instead of the stream that `set_seed` controls.
+
+    Returns
+    -------
+    ndarray, shape (n,)
+
+    Examples
+    --------
+    >>> rgamma(2, shape=3, rate=2, rng=1)
+    array([0.80380032, 2.52234439])
     """
+    shape, rate, scale = paired(shape=shape, rate=rate, scale=scale)[0]
     count = draw_count(n)
     shapes = as_parameter(shape, "shape", NON_NEGATIVE, count)
     if rate is None:
@@ -85,10 +166,28 @@ def rgamma(
 def rbeta(
     n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike, ncp: ArrayLike | None = None, *, rng: Rng = None
 ) -> FloatArray:
-    """R's `rbeta`: `n` beta draws, from `rng` or else the shared stream.
+    """Beta draws, with mean `shape1 / (shape1 + shape2)`. R: `rbeta`.
 
-    As in R, giving the non-centrality `ncp`, even as 0, selects another algorithm and so other draws.
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws, or a vector of that length. Parameters are recycled to it.
+    shape1, shape2 : array_like
+    ncp : array_like, optional
+        The non-centrality. As in R, giving it, even as 0, selects another algorithm and so other draws.
+    rng : int or numpy.random.Generator, optional
+        A source to use instead of the stream that `set_seed` controls.
+
+    Returns
+    -------
+    ndarray, shape (n,)
+
+    Examples
+    --------
+    >>> rbeta(2, 2.3, 14, rng=1)
+    array([0.08619882, 0.16163456])
     """
+    shape1, shape2, ncp = paired(shape1=shape1, shape2=shape2, ncp=ncp)[0]
     count = draw_count(n)
     domain = NON_NEGATIVE if ncp is None else FINITE_NON_NEGATIVE
     first, second = as_parameter(shape1, "shape1", domain, count), as_parameter(shape2, "shape2", domain, count)
@@ -100,11 +199,28 @@ def rbeta(
 
 
 def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike, *, rng: Rng = None) -> NDArray[np.int64]:
-    """R's `rbinom`: `n` counts of successes in `size` trials, from `rng` or else the shared stream.
+    """Binomial counts. R: `rbinom`.
 
-    R 4.2 accepts too many counts further than 46,340 from the mode, which takes over 10^8 trials. This does so only
-    inside `r_quirks()`.
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws, or a vector of that length. Parameters are recycled to it.
+    size, prob : array_like
+        The number of trials, and the chance of success. From about 10^8 trials R 4.2 accepts too many counts far
+        from the mode, as this does only inside `r_quirks()`.
+    rng : int or numpy.random.Generator, optional
+        A source to use instead of the stream that `set_seed` controls.
+
+    Returns
+    -------
+    ndarray of int, shape (n,)
+
+    Examples
+    --------
+    >>> rbinom(4, 20, 0.15, rng=1)
+    array([2, 2, 3, 5])
     """
+    size, prob = paired(size=size, prob=prob)[0]
     count = draw_count(n)
     trials, chances = as_parameter(size, "size", TRIALS, count), as_parameter(prob, "prob", PROBABILITY, count)
     require_counts(trials, "size")
@@ -130,7 +246,26 @@ def _huge_binomials(trials: FloatArray, chances: FloatArray, generator: np.rando
 
 
 def rpois(n: ArrayLike, lambda_: ArrayLike, *, rng: Rng = None) -> NDArray[np.int64]:
-    """R's `rpois`: `n` Poisson counts with mean `lambda_`, from `rng` or else the shared stream."""
+    """Poisson counts. R: `rpois`.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws, or a vector of that length. Parameters are recycled to it.
+    lambda_ : array_like
+        The mean.
+    rng : int or numpy.random.Generator, optional
+        A source to use instead of the stream that `set_seed` controls.
+
+    Returns
+    -------
+    ndarray of int, shape (n,)
+
+    Examples
+    --------
+    >>> rpois(4, 5, rng=1)
+    array([4, 4, 5, 8])
+    """
     count = draw_count(n)
     means = as_parameter(lambda_, "lambda_", _POISSON_MEAN, count)
     if count > 1000 and means.size == 1 and 0 < means[0] < 10:
@@ -141,10 +276,29 @@ def rpois(n: ArrayLike, lambda_: ArrayLike, *, rng: Rng = None) -> NDArray[np.in
 
 
 def rt(n: ArrayLike, df: ArrayLike, ncp: ArrayLike | None = None, *, rng: Rng = None) -> FloatArray:
-    """R's `rt`: `n` draws from Student's t, from `rng` or else the shared stream.
+    """Draws from Student's t. R: `rt`.
 
-    As in R, giving the non-centrality `ncp`, even as 0, selects another algorithm and so other draws.
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws, or a vector of that length. Parameters are recycled to it.
+    df : array_like
+        The degrees of freedom.
+    ncp : array_like, optional
+        The non-centrality. As in R, giving it, even as 0, selects another algorithm and so other draws.
+    rng : int or numpy.random.Generator, optional
+        A source to use instead of the stream that `set_seed` controls.
+
+    Returns
+    -------
+    ndarray, shape (n,)
+
+    Examples
+    --------
+    >>> rt(2, df=5, rng=1)
+    array([-0.65769408, -0.59734723])
     """
+    df, ncp = paired(df=df, ncp=ncp)[0]
     count = draw_count(n)
     dfs = as_parameter(df, "df", POSITIVE, count)
     if ncp is None:
@@ -158,7 +312,27 @@ def rt(n: ArrayLike, df: ArrayLike, ncp: ArrayLike | None = None, *, rng: Rng = 
 
 
 def rchisq(n: ArrayLike, df: ArrayLike, ncp: ArrayLike = 0, *, rng: Rng = None) -> FloatArray:
-    """R's `rchisq`: `n` chi-square draws with non-centrality `ncp`, from `rng` or else the shared stream."""
+    """Chi-square draws. R: `rchisq`.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws, or a vector of that length. Parameters are recycled to it.
+    df, ncp : array_like
+        The degrees of freedom, and the non-centrality.
+    rng : int or numpy.random.Generator, optional
+        A source to use instead of the stream that `set_seed` controls.
+
+    Returns
+    -------
+    ndarray, shape (n,)
+
+    Examples
+    --------
+    >>> rchisq(2, df=5, rng=1)
+    array([2.42434324, 8.64542335])
+    """
+    df, ncp = paired(df=df, ncp=ncp)[0]
     count = draw_count(n)
     dfs, ncps = as_parameter(df, "df", FINITE_NON_NEGATIVE, count), as_parameter(ncp, "ncp", FINITE_NON_NEGATIVE, count)
     if ncps.any():

@@ -1,13 +1,12 @@
 """The shared stream, and the other sources that `rng=` can name."""
 
 import numbers
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from bayesgof_py.rbase.checks import as_count, as_number
-
-Rng: TypeAlias = int | np.integer | np.random.Generator | None
+from bayesgof_py.rbase.types import Rng as Rng
 
 R_INTEGER_MAX = 2**31 - 1
 _TWISTER_WORDS = 624
@@ -33,6 +32,11 @@ def set_seed(seed: float | None) -> None:
     ----------
     seed : int or None
         At most 2,147,483,647 in size. As in R, a fraction is cut off, and None seeds afresh from the system.
+
+    Returns
+    -------
+    None
+        Both packages, and `bayesgof_py.rbase`, now draw what R draws.
 
     Examples
     --------

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.foreign import Bits, unif
 from bayesgof_py.rbase.jit import jitable, loop
+from bayesgof_py.rbase.types import FloatArray
 
 Positions = NDArray[np.int64]
 

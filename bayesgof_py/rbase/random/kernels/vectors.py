@@ -6,12 +6,12 @@ numba cannot cache a loop that takes its kernel as an argument, hence one loop p
 import math
 from collections.abc import Callable
 
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.foreign import Bits, unif
 from bayesgof_py.rbase.jit import Loop, jitable, loop
 from bayesgof_py.rbase.random.kernels.continuous import beta, gamma
 from bayesgof_py.rbase.random.kernels.counts import binom, pois
 from bayesgof_py.rbase.random.kernels.standard import exp, norm
+from bayesgof_py.rbase.types import FloatArray
 
 
 def _each_draw(microseconds: float) -> Callable[[Callable[..., None]], Loop]:
