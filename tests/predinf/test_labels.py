@@ -75,12 +75,14 @@ def test_groups_and_values_by_name_are_paired_by_label():
 def test_no_call_swaps_the_warning_filters(monkeypatch):
     """Swapping them, as `catch_warnings` does, corrupts them when threads interleave."""
     pi.predPG([1])  # loads scipy.stats
-    monkeypatch.setattr(warnings.catch_warnings, "__enter__", lambda self: pytest.fail("filters swapped"))
+    swaps, enter = [], warnings.catch_warnings.__enter__
+    monkeypatch.setattr(warnings.catch_warnings, "__enter__", lambda self: swaps.append(self) or enter(self))
     pi.rpredNormReg(5, X[:1], X, Y[::-1], MEAN, COVARIANCE, gprior=False)
     pi.rpredNormIGk(5, [("a", 1), ("a", 2), ("b", 3)])
     for name in pi.__all__:
         if name[1:5] == "pred" and name[5:] in MODELS:
             assert np.isfinite(getattr(pi, name)(0.5 if name[0] == "q" else 3, *MODELS[name[5:]])).all()
+    assert not swaps
 
 
 def test_the_version_is_the_distributions():
