@@ -77,7 +77,7 @@ def test_no_call_swaps_the_warning_filters(monkeypatch):
     pi.predPG([1])  # loads scipy.stats
     swaps, enter = [], warnings.catch_warnings.__enter__
     monkeypatch.setattr(warnings.catch_warnings, "__enter__", lambda self: swaps.append(self) or enter(self))
-    pi.rpredNormReg(5, X[:1], X, Y[::-1], MEAN, COVARIANCE, gprior=False)
+    pi.rpredNormReg(5, X, X, Y, MEAN, COVARIANCE, gprior=False)
     pi.rpredNormIGk(5, [("a", 1), ("a", 2), ("b", 3)])
     for name in pi.__all__:
         if name[1:5] == "pred" and name[5:] in MODELS:
