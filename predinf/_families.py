@@ -6,25 +6,16 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
+from bayesgof_py.rbase.counts import beta_binomial
 from bayesgof_py.rbase.types import FloatArray
 
 _CHUNK = 2**18
-_STIRLING_FROM = 1e4
 _FAR_TAIL = 1e-50
 _NEARLY_NORMAL = 1000  # degrees of freedom
 
 
-def _log_rising(start: float, steps: Any) -> Any:
-    """log(Gamma(start + steps) / Gamma(start)), without the cancellation that a large start brings."""
-    if start < _STIRLING_FROM:
-        return special.gammaln(start + steps) - special.gammaln(start)
-    end = start + steps
-    return (start - 0.5) * np.log1p(steps / start) + steps * (np.log(end) - 1) - steps / end / start / 12
-
-
 def _log_masses(k: FloatArray, n: float, a: float, b: float) -> FloatArray:
-    ways = special.gammaln(n + 1) - special.gammaln(k + 1) - special.gammaln(n - k + 1)
-    return ways + _log_rising(a, k) + _log_rising(b, n - k) - _log_rising(a + b, n)
+    return beta_binomial(a, b, k, n)
 
 
 def _running_sums(last: float, n: float, a: float, b: float) -> Iterator[tuple[int, FloatArray]]:

@@ -93,7 +93,15 @@ def _as_bounds(lower: Any, upper: Any) -> Bounds:
 
 def _beta_hessian(rows: Studies, point: FloatArray) -> FloatArray:
     """At a maximum that R does not reach, whose shapes may be of any size."""
-    return optim.hessian(lambda at: -conjugate_loglik(BINOMIAL, at[:, :1], at[:, 1:], rows), point, 1e-3 * point)
+    return optim.hessian(lambda at: -conjugate_loglik(BINOMIAL, *np.hsplit(np.array(at), 2), rows), point, 1e-3 * point)
+
+
+def _gamma_start(rows: Studies, start: FloatArray) -> NamedVector:
+    likelihood = GammaPoissonLikelihood(rows)
+    found = likelihood.follow_r(start)
+    if found is None or not likelihood.surely_within(found, FAR_IN_LOGLIK):
+        found = _settle(POISSON, rows, found, "gMLE_pg")
+    return NamedVector(found.g)
 
 
 def gMLE_bb(
@@ -214,8 +222,9 @@ def gMLE_pg(
             return NamedVector(TruncatedLikelihood(rows, _as_max_count(max_count, studies)).maximum().g)
         if max_count is not None:
             raise ValueError("max_count: applies to zero-truncated counts; pass zero_truncated=True, or leave it out.")
-        as_r = None if checks.as_flag(exact, "exact") else GammaPoissonLikelihood(rows).follow_r(start)
-        return NamedVector(_settle(POISSON, rows, as_r, "gMLE_pg").g)
+        if checks.as_flag(exact, "exact"):
+            return NamedVector(fit_conjugate(POISSON, rows).maximum().g)
+        return _gamma_start(rows, start)
 
 
 def _as_max_count(max_count: Any, studies: Studies) -> int | None:
@@ -261,5 +270,6 @@ def default_start(family: Family, studies: Studies, name: str) -> NamedVector:
             return NamedVector(
                 _settle(family, rows, likelihood.follow_r(likelihood.moment_start()), "gMLE_bb").g, _SHAPES
             )
-        as_r = GammaPoissonLikelihood(rows).follow_r(np.ones(2)) if family is POISSON else None
-        return NamedVector(_settle(family, rows, as_r, "gMLE_pg").g)
+        if family is POISSON:
+            return _gamma_start(rows, np.ones(2))
+        return NamedVector(fit_conjugate(family, rows).maximum().g)

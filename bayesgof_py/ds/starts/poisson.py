@@ -48,6 +48,21 @@ class GammaPoissonLikelihood:
         rising = float(np.log(steps + shape).dot(weights))
         return constant - rising + studies * shape * math.log1p(exposure / rate) + events * math.log1p(rate / exposure)
 
+    def surely_within(self, found: Start, shortfall: float) -> bool:
+        """A quick proof that a finite maximum exists, no more than this above `found`. False proves nothing.
+
+        With one exposure the best mean is the counts' own, and along it the likelihood has one peak at most.
+        """
+        if self._tallied is None or not self.y.any():
+            return False
+        _, _, studies, events, _, exposure = self._tallied
+        shapes = (found.g[0] * factor for factor in (1 / 1.01, 1, 1.01))
+        below, middle, above = (self._loss_at(shape, shape * studies * exposure / events) for shape in shapes)
+        if not min(below, above) > middle + 1e-9 * abs(middle):
+            return False
+        rise = (above - below) ** 2 / (8 * (above + below - 2 * middle))  # to the top of their parabola
+        return rise - middle - found.loglik < shortfall / 2
+
     def follow_r(self, shape_and_rate: FloatArray) -> Start | None:
         """Where R's simplex stops, or None where R stops with an error."""
         # R multiplies probabilities before it takes logs, so it cannot start where one underflows.
