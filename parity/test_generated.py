@@ -69,7 +69,7 @@ def test_optimisers(parity, method):
     @given(*[st.integers(-300, 300).map(lambda value: value / 97)] * 3, st.floats(0.5, 20))
     def check(x, y, a, b):
         def objective(points):
-            return [(u - a) ** 2 + b * (v - np.sin(u)) ** 2 + np.sqrt(1 + v**2) for u, v in points]
+            return [float((u - a) ** 2 + b * (v - np.sin(u)) ** 2 + np.sqrt(1 + v**2)) for u, v in points]
 
         point, bound = np.array([x, y]), np.full(2, np.inf)
         if method == "L-BFGS-B":

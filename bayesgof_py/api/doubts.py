@@ -33,7 +33,7 @@ def _warn_of_moments(moments: MomentFit, selected: list[int], iters: int) -> Non
         reach = (
             f"This includes the selected {_terms(affected)}" if affected else "No selected coefficient is among them"
         )
-        cause, kept = ("rounding", "the steadiest iterates") if moments.steadied else ("g_par's ninth digit", "R's")
+        cause, kept = ("rounding", "the steadiest iterates") if moments.steadied else ("g's tenth digit", "R's")
         warn(
             f"R's iteration is chaotic from LP{first} on, so {cause} decides its coefficients there; these are "
             f"{kept}. {reach}. {_USE_LIKELIHOOD} has no such trouble.",

@@ -9,8 +9,8 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from bayesgof_py.ds.basis import lp_basis, product_table
-from bayesgof_py.rbase.checks import FloatArray
-from bayesgof_py.studies.conjugates import Law, Pair
+from bayesgof_py.rbase.types import FloatArray
+from bayesgof_py.studies.conjugates import BETA, Law, Pair
 from bayesgof_py.studies.families import Family
 from bayesgof_py.studies.rows import Studies, row_blocks
 
@@ -24,8 +24,8 @@ _AGREEMENT = 1e-3
 # rounding, and some that differ as two optimisers' answers do.
 _MAGNIFIED = 1e-11
 _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
-_ROUNDING, _NUDGE = 1e-15, 1e-9
-_AGREEMENT_WHEN_NUDGED = 1e-2
+_ROUNDING, _NUDGE = 1e-15, 1e-10
+_BETA_NUDGE = 1e-9  # R's search for this g takes differences, and so repeats fewer digits than the others
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ def _interpolation(nodes: int = 36) -> tuple[FloatArray, FloatArray, FloatArray]
 
 def _grid_quantiles(law: Law, g: Pair) -> FloatArray:
     """Beta quantiles would take a third of a fit's time, so a few serve wherever they give the rest to rounding."""
-    if law.name == "Beta":
+    if law is BETA:
         levels, to_grid, to_last_terms = _interpolation()
         known = law.ppf(levels, *g)
         if known[0] > 0 and known[-1] < 1:
@@ -178,7 +178,8 @@ def fit_moments(family: Family, g: Pair, studies: Studies, max_order: int, iters
         if first is None and _first_to_differ(run, twins, _MAGNIFIED):
             first = _first_to_differ(run, runs_around(_ROUNDING), _AGREEMENT)
             if first is None:
-                sensitive = _first_to_differ(run, runs_around(_NUDGE), _AGREEMENT_WHEN_NUDGED)
+                nudge = _BETA_NUDGE if family.law is BETA else _NUDGE
+                sensitive = _first_to_differ(run, runs_around(nudge), _AGREEMENT)
                 return MomentFit(np.array(run.coefficients), sensitive, tuple(run.unfinished), grid_error)
     if first is not None:
         run = _run(moments, share, iters, settled=run.coefficients[: first - 1])

@@ -194,3 +194,8 @@ def test_count_samplers_give_the_same_draws_however_many_are_asked_for():
         many = pi.rpredPG(2000, y, rng=1)
         assert_array_equal(pi.rpredPG(2, y, rng=1), many[:2])
         assert_array_equal(pi.rpredPG(10, y, rng=1), many[:10])
+
+
+def test_beta_binomial_keeps_its_digits_over_huge_numbers_of_trials():
+    """Under a uniform prior and no data every count is equally likely."""
+    assert_allclose(pi.dpredBB([0, 3, 4e11], 0, 0, 10**12), 1 / (10**12 + 1), rtol=1e-10)

@@ -1,14 +1,17 @@
-"""The compiled solver behind the L2 likelihood. Importing this module loads numba."""
+"""The solver behind the L2 likelihood."""
+
+import math
 
 import numpy as np
 
-from bayesgof_py.rbase.checks import FloatArray
-from bayesgof_py.rbase.jit import compiled
+from bayesgof_py.rbase.jit import jitable, loop
+from bayesgof_py.rbase.types import FloatArray
 
 _TOLERANCE = 1e-9  # in log-likelihood per hundred studies
+_SOLVES_IN_A_FIT = 40  # whether to compile is decided for them all
 
 
-@compiled
+@jitable
 def _solve(matrix: FloatArray, vector: FloatArray) -> None:
     """Overwrite `vector` with the solution, by Cholesky's method on the lower triangle."""
     size = len(vector)
@@ -17,7 +20,7 @@ def _solve(matrix: FloatArray, vector: FloatArray) -> None:
             rest = matrix[i, j]
             for n in range(j):
                 rest -= matrix[i, n] * matrix[j, n]
-            matrix[i, j] = max(rest, 1e-15 * matrix[i, i]) ** 0.5 if i == j else rest / matrix[j, j]
+            matrix[i, j] = math.sqrt(max(rest, 1e-15 * matrix[i, i])) if i == j else rest / matrix[j, j]
         for n in range(i):
             vector[i] -= matrix[i, n] * vector[n]
         vector[i] /= matrix[i, i]
@@ -27,19 +30,25 @@ def _solve(matrix: FloatArray, vector: FloatArray) -> None:
         vector[i] /= matrix[i, i]
 
 
-@compiled
 def maximise_logs(rows: FloatArray, weight: FloatArray, iters: int, c: FloatArray) -> tuple[float, bool]:
     """Maximise the sum of weight * log(1 + row . c) over the first rows, while 1 + row . c >= 0 for the rest.
 
     A primal-dual interior-point method. `c` comes in as zeros. Returns the maximum, and whether it was reached.
     """
     total, size = rows.shape
+    scratch = np.empty(total), np.empty(total), np.empty(total), np.empty((size, size)), np.empty(size)
+    return _interior_point(rows, weight, iters, c, scratch)
+
+
+@loop(lambda rows, *_: _SOLVES_IN_A_FIT * len(rows) * (rows.shape[1] ** 2 + 20))
+def _interior_point(
+    rows: FloatArray, weight: FloatArray, iters: int, c: FloatArray, scratch: tuple[FloatArray, ...]
+) -> tuple[float, bool]:
+    (total, size), (slack, change, dual, hessian, step) = rows.shape, scratch
     studies, count = len(weight), 0.0
     for i in range(studies):
         count += weight[i]
     bounds, tolerance = total - studies, _TOLERANCE * max(1.0, count / 100)
-    slack, change, dual = np.empty(total), np.empty(total), np.empty(total)
-    hessian, step = np.empty((size, size)), np.empty(size)
     gap, shrink, reached = 0.02 * count, 0.1, False
     for i in range(total):
         slack[i], dual[i] = 1.0, gap / bounds
@@ -89,5 +98,5 @@ def maximise_logs(rows: FloatArray, weight: FloatArray, iters: int, c: FloatArra
         shrink = max(0.01, (1 - min(length, dual_length)) * 0.8)
     value = 0.0
     for i in range(studies):
-        value += weight[i] * np.log(slack[i])
+        value += weight[i] * math.log(slack[i])
     return value, reached
