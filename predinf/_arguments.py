@@ -6,7 +6,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayesgof_py.rbase.checks import as_array, as_count, require_counts, require_finite, require_rows
+from bayesgof_py.rbase.checks import (
+    REQUIRED,
+    as_array,
+    as_count,
+    require_counts,
+    require_finite,
+    require_given,
+    require_rows,
+)
 from bayesgof_py.rbase.labels import index_of
 from bayesgof_py.rbase.types import FloatArray
 
@@ -27,6 +35,11 @@ def like(points: Any, values: FloatArray) -> Values:
     if isinstance(points, pd.DataFrame):
         return pd.DataFrame(values, points.index, points.columns)
     return pd.Series(values, points.index)
+
+
+def require_not_none(function: str, **arguments: Any) -> None:
+    """For arguments that R requires after one with a default. Here they default to None."""
+    require_given(function, **{name: REQUIRED for name, value in arguments.items() if value is None})
 
 
 def as_draw_count(S: Any, minimum: int = 0) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.rbase.checks import REQUIRED, as_number, as_positive, as_vector, require_given, require_rows
+from bayesgof_py.rbase.checks import as_number, as_positive, as_vector, require_rows
 from bayesgof_py.rbase.conditions import warn
 from bayesgof_py.rbase.labels import paired
 from bayesgof_py.rbase.quirks import quirks_enabled
@@ -17,7 +17,7 @@ from bayesgof_py.rbase.random import resolve_rng
 from bayesgof_py.rbase.result import RList
 from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng, TableLike
 from predinf import _gibbs
-from predinf._arguments import Draws, as_draw_count, require_no_overflow, simplify, summarise
+from predinf._arguments import Draws, as_draw_count, require_no_overflow, require_not_none, simplify, summarise
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,8 +44,8 @@ class GroupDraws(RList):
 
 def rpredNormIG2(
     S: int = 1,
-    y1: ArrayLike = REQUIRED,
-    y2: ArrayLike = REQUIRED,
+    y1: ArrayLike | None = None,
+    y2: ArrayLike | None = None,
     mu0: float = 0,
     g20: float = 1,
     d0: float = 0,
@@ -84,7 +84,7 @@ def rpredNormIG2(
     >>> rpredNormIG2(500, [52, 58, 66], [53, 41], mu0=50, g20=625, t20=625, s20=100, rng=1).shape
     (500, 2)
     """
-    require_given("rpredNormIG2", y1=y1, y2=y2)
+    require_not_none("rpredNormIG2", y1=y1, y2=y2)
     first, second = summarise(as_vector(y1, "y1"), "y1"), summarise(as_vector(y2, "y2"), "y2")
     mu_prior = as_number(mu0, "mu0"), as_positive(g20, "g20")
     delta_prior = as_number(d0, "d0"), as_positive(t20, "t20")
@@ -162,7 +162,7 @@ def _starting_values(groups: FloatArray, s20: float, t20: float) -> tuple[float,
 
 def rpredNormIGk(
     S: int = 1,
-    Y: TableLike = REQUIRED,
+    Y: TableLike | None = None,
     nu0: float = 1,
     s20: float = 1,
     eta0: float = 1,
@@ -203,7 +203,7 @@ def rpredNormIGk(
     >>> rpredNormIGk(500, [("b", 1.2), ("a", 0.3), ("b", 0.9), ("a", -0.4)], rng=1).groups
     ('a', 'b')
     """
-    require_given("rpredNormIGk", Y=Y)
+    require_not_none("rpredNormIGk", Y=Y)
     count, bits = as_draw_count(S, minimum=1), resolve_rng(rng).bit_generator
     mu_prior = as_number(mu0, "mu0"), as_positive(g20, "g20")
     within_prior = as_positive(nu0, "nu0"), as_positive(s20, "s20")

@@ -16,13 +16,11 @@ import numpy as np
 import pandas as pd
 
 from bayesgof_py.rbase.checks import (
-    REQUIRED,
     as_array,
     as_flag,
     as_positive,
     as_vector,
     require_finite,
-    require_given,
     require_same_length,
 )
 from bayesgof_py.rbase.conditions import warn
@@ -31,7 +29,7 @@ from bayesgof_py.rbase.random import resolve_rng, rgamma, rnorm
 from bayesgof_py.rbase.result import RList
 from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng, TableLike
 from predinf import _gibbs
-from predinf._arguments import Draws, as_draw_count, require_no_overflow, simplify
+from predinf._arguments import Draws, as_draw_count, require_no_overflow, require_not_none, simplify
 
 # A column is redundant when the others leave less than this share of its length. R's solve gives up sooner.
 _RANK_TOLERANCE = 1e-10
@@ -112,8 +110,7 @@ def _data_triangle(design: FloatArray, response: FloatArray) -> FloatArray:
 
 def _prior_triangle(beta0: Any, Sigma0: Any, columns: pd.Index | None, p: int) -> FloatArray:
     """The normal prior as p equations with unit noise, [T | T beta0], in the reversed coefficients."""
-    given = {"beta0": beta0, "Sigma0": Sigma0}
-    require_given("rpredNormReg", **{name: REQUIRED for name, value in given.items() if value is None})
+    require_not_none("rpredNormReg", beta0=beta0, Sigma0=Sigma0)
     if index_of(Sigma0) is not None and np.shape(Sigma0) == (p, p):
         order = index_of(beta0) if columns is None else columns
         Sigma0 = aligned(Sigma0, Sigma0.columns, "Sigma0", "its columns").set_axis(Sigma0.columns)
@@ -165,9 +162,9 @@ def _gibbs_draws(
 
 def rpredNormReg(
     S: int = 1,
-    Xpred: TableLike = REQUIRED,
-    X: TableLike = REQUIRED,
-    y: ArrayLike = REQUIRED,
+    Xpred: TableLike | None = None,
+    X: TableLike | None = None,
+    y: ArrayLike | None = None,
     beta0: ArrayLike | None = None,
     Sigma0: ArrayLike | None = None,
     nu0: float = 1,
@@ -210,7 +207,7 @@ def rpredNormReg(
     >>> rpredNormReg(500, [1, 4], X=[[1, 0], [1, 1], [1, 2]], y=[0.1, 1.2, 1.9], rng=1).predictions.shape
     (1, 500)
     """
-    require_given("rpredNormReg", Xpred=Xpred, X=X, y=y)
+    require_not_none("rpredNormReg", Xpred=Xpred, X=X, y=y)
     count, generator = as_draw_count(S, minimum=1), resolve_rng(rng)
     X, Xpred = (pd.DataFrame(table) if isinstance(table, Mapping) else table for table in (X, Xpred))
     (X, y), _ = paired(X=X, y=y)
