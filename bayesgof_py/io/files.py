@@ -155,8 +155,13 @@ def require_writable(path: Path) -> None:
 def _signals_deferred() -> Iterator[None]:
     """Let an interrupt or a termination take effect only after the block."""
     received: list[int] = []
+
+    def raise_again() -> None:
+        if received:
+            signal.raise_signal(received[0])
+
     with contextlib.ExitStack() as afterwards:
-        afterwards.callback(lambda: [signal.raise_signal(number) for number in received[:1]])
+        afterwards.callback(raise_again)
         for number in STOP_SIGNALS if threading.current_thread() is threading.main_thread() else ():
             if (handler := signal.getsignal(number)) not in (None, signal.SIG_IGN):
                 afterwards.callback(signal.signal, number, handler)

@@ -155,6 +155,7 @@ def test_data_frames_are_fitted_and_not_changed():
     assert_allclose(
         fit_table(pl.DataFrame(frame.to_dict("list")), "bin", **options).table.PEB_MN, [4 / 11, 0.2, 8 / 11]
     )
+    assert fit_table(frame.to_numpy(), "binomial", **options).columns == {"successes": "V1", "trials": "V2"}
     pd.testing.assert_frame_equal(frame, before)
 
 

@@ -107,7 +107,7 @@ def read_parquet(content: bytes, name: str, record: Record) -> pd.DataFrame:
 def read_stata(content: bytes, name: str, record: Record) -> pd.DataFrame:
     with _explaining_errors(name, "a Stata file"):
         frame = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
-        require_size(*frame.shape, name)
+        require_size(len(frame), frame.shape[1], name)
         # pandas tells which labels belong to a column only by applying them.
         labels = {}
         with contextlib.suppress(ValueError):  # two codes with one label
@@ -116,7 +116,7 @@ def read_stata(content: bytes, name: str, record: Record) -> pd.DataFrame:
                 pairs = set(zip(frame[column].tolist(), texts.tolist(), strict=True))
                 labels[column] = {code: text for code, text in pairs if isinstance(text, str)}
     section = re.search(rb"<formats>(.*?)</formats>", content, re.S)
-    fields = np.frombuffer(section[1], f"S{len(section[1]) // frame.shape[1]}") if section and frame.size else []
+    fields: Any = np.frombuffer(section[1], f"S{len(section[1]) // frame.shape[1]}") if section and frame.size else []
     formats = {c: field.partition(b"\0")[0].decode("latin-1") for c, field in zip(frame.columns, fields, strict=False)}
     return _as_shown(frame, labels, formats, name, record)
 

@@ -123,7 +123,8 @@ def _first_note(grid: Grid, rows: NDArray[np.intp]) -> int:
     longest = max(len(opening(row).split()) for row in rows[: min(last + 1, SAMPLE_ROWS)])
     for place in range(last + 1, len(rows)):
         text = opening(rows[place])
-        if is_apart(place) or _NOTE_MARK.match(text) or len(text.split()) > max(longest + 1, 3):
+        is_alone = grid.widths[rows[place]] == 1 < width and " " in text  # a line with no separator
+        if is_apart(place) or is_alone or _NOTE_MARK.match(text) or len(text.split()) > max(longest + 1, 3):
             return place
     return len(rows)
 

@@ -20,7 +20,7 @@ def _tally(nouns: str) -> str:
 KINDS = {
     "y": ("the outcome", "y"),
     "yi": ("the outcome", "yi"),
-    "level": ("the values that R's table() counted", "var1"),
+    "level": ("the values that R's table() counted", "var ?1"),
     "id": ("a label", r"(?:.* )?(?:id|code)|row|index|year|zip"),
     "precision": ("inverse variances", _word(r"wi|inv(?:erse)? ?var(?:iance)?|precision|w (?:fixed|random|common)")),
     "log exposure": (
@@ -47,7 +47,8 @@ KINDS = {
         r"|(?:n|no|num|number) (?:of )?studies",
     ),
     "weight": ("weights", r"w|(?:(?:case|prior|sampl\w+|survey|study) )?(?:weights?|wts?|wgt)"),
-    "share": ("rates or proportions", _word(r"percent(?:age)?|pct|prop|proportion|rate|share|fraction|per") + "|p|pi"),
+    "share": ("rates or proportions", _word(r"percent(?:age)?|pct|prop|proportion|rate|share|fraction|per")),
+    "p": ("proportions or p-values", "p|pi|p ?hat"),
     "exposure": (
         "exposures",
         _word(
@@ -60,6 +61,7 @@ KINDS = {
     "failures": (
         "failures",
         _tally(r"failures?|fail(?:ed|s)?|no(?:n|t)? ?(?:events?|cases|responders)|misses|alive|surviv(?:ed|ors)|losses")
+        + "|unsuccessful|incorrect|wrong|healthy|uninfected|unaffected"
         + r"|negatives?|neg|mi|bi|di|[tc]neg|ncontrols",
     ),
     "trials": ("numbers of trials", _tally("trials|attempts|denominator|denom") + r"|n\d?i|n [ec]|sample ?size"),
@@ -92,13 +94,17 @@ KINDS = {
         r"|(?:mean )?diff(?:erence)?|rd|hedges g|cohens? (?:s )?d|theta ?hat"
         r"|(?:log|ln)2? ?(?:or|rr|hr|irr|fc|fold change|odds|(?:odds|risk|hazard|rate) ratio)",
     ),
-    "mean": ("estimates", _word("mean|average|avg")),
+    "mean": ("estimates", "mean|average|avg"),
+    "wait": (
+        "waiting times",
+        _word("wait|waits|waiting|lifetimes?|time (?:to|between)") + "|times|interval|gap|futime",
+    ),
+    "measure": ("estimates", _word("mean|average|avg")),
     "span": (
         "lengths of time or other exposures",
         _word("years|yrs|months|weeks|days|hours|minutes|seconds|time|duration|follow ?up|miles|mileage|km|area")
         + "|service|effort|t|e|pt",
     ),
-    "wait": ("waiting times", _word("wait|waits|waiting|lifetimes?|times|interval|gap|delay|futime")),
     "status": ("marks of censoring", _word("status|cens|censor(?:ed|ing)?|fustat")),
 }
 _PATTERNS = {kind: re.compile(names) for kind, (_, names) in KINDS.items()}

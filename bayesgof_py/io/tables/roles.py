@@ -1,10 +1,11 @@
 """Which column plays which role. One does only if the user says so, or its name plainly does."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from bayesgof_py.io.tables.columns import Column, Table
-from bayesgof_py.io.tables.grid import cell_text, keyword, listed
+from bayesgof_py.io.tables.grid import cell_text, keyword, listed, name_key
 from bayesgof_py.io.tables.layout import ROW_NAMES
 from bayesgof_py.io.tables.names import KINDS, kind_of
 
@@ -16,10 +17,17 @@ _PAIRED = ("Binomial", "Normal")
 
 # The kinds of name that fill a role unasked. The first group that the table has decides, and must have one column.
 _OUTCOME_KINDS = {
-    "Binomial": ["y", "successes count cases", "tally", "x yi"],
-    "Normal": ["y yi", "effect", "mean", "share", "x"],
-    "Poisson": ["y", "successes count cases", "failures", "tally", "x yi level"],
-    "Exponential": ["y", "span wait", "x yi"],
+    "Binomial": ["y", "successes count cases"],
+    "Normal": ["y yi", "effect", "mean"],
+    "Poisson": ["y", "successes count cases", "failures"],
+    "Exponential": ["y", "wait"],
+}
+# These hold y only in a table that has no column of unknown meaning beside them.
+_LIKELY_OUTCOME_KINDS = {
+    "Binomial": "tally x yi",
+    "Normal": "measure share x",
+    "Poisson": "tally x yi level",
+    "Exponential": "span x yi",
 }
 _SIZE_KINDS = {
     "Binomial": [("trials", "trials n"), ("trials", "size population"), ("failures", "failures"), ("trials", "cases")],
@@ -30,7 +38,7 @@ _SIZE_KINDS = {
 # The kinds of name that contradict a role.
 _SPREADS = "se, variance, square, precision, statistic, id"
 _NOT_A_SPREAD = "precision, statistic, id, y, yi, effect, weight, frequency, trials, n, size, exposure"
-_NOT_A_COUNT = f"{_SPREADS}, sd, share, log exposure"
+_NOT_A_COUNT = f"{_SPREADS}, sd, share, p, log exposure"
 _CONTRADICTING = {
     "estimate": _SPREADS,
     "successes": f"{_NOT_A_COUNT}, effect, exposure, trials",
@@ -53,6 +61,7 @@ _RIGHT_ROLE = {
 }
 _REMEDIES = {
     "share": "give the counts themselves, with their trials or exposures",
+    "p": "give the counts themselves, with their trials or exposures",
     "log exposure": "give a column of the exposures themselves",
     "precision": "give a column of the standard errors or variances",
     "statistic": "give a column of the estimates, and one of their standard errors",
@@ -80,12 +89,13 @@ def purpose(family: str, role: str) -> str:
 
 @dataclass(frozen=True)
 class Request:
-    """The columns that the user named: by role, in order (`columns`), and for other uses or none (`others`)."""
+    """The columns that the user named: by role, in order (`columns`), as covariates, and for no role (`others`)."""
 
     family: str
     by_role: Mapping[str, Column]
     columns: Sequence[Column] = ()
     others: Sequence[Column] = ()
+    covariates: Sequence[Column] = ()
     named: dict[str, Column] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -94,6 +104,7 @@ class Request:
             if FAMILY_OF.get(role, family) != family:
                 raise ValueError(f"{role}: belongs to the {FAMILY_OF[role]} family, not the {family}; leave it out.")
         ordered = ["y", *SIZES[family][: family in _PAIRED]]
+        ordered = ordered[:1] if len(self.columns) == 1 and self.by_role.keys() & FAMILY_OF else ordered
         if self.columns and len(self.columns) != len(ordered):
             raise ValueError(
                 f"columns: the {family} family takes {len(ordered)} "
@@ -104,6 +115,22 @@ class Request:
             clashing = [role for role in self.by_role if role != "weights"] + ["columns"] * bool(self.columns)
             raise ValueError(f"{', '.join(f'{name}=' for name in clashing)} name one role twice; leave one out.")
         object.__setattr__(self, "named", dict(zip(ordered, self.columns, strict=False)) | dict(self.by_role))
+
+
+def covariate(table: Table, term: Column) -> tuple[int, bool]:
+    """A covariate's position, and whether its logarithm is meant, as in log(patients)."""
+    logarithm = re.fullmatch(r"\s*log\((.+)\)\s*", str(term))
+    if logarithm is None or name_key(term) in map(name_key, table.names):
+        return table.position(term), False
+    return table.position(logarithm[1]), True
+
+
+def _taken(table: Table, request: Request, roles: Mapping[str, int]) -> set[int]:
+    """The columns that are spoken for. A covariate may still be the size of the studies."""
+    sizes = " ".join(kinds for _, kinds in _SIZE_KINDS[request.family]).split()
+    covariates = [covariate(table, term)[0] for term in request.covariates]
+    others = [*map(table.position, request.others), *(p for p in covariates if _kind(table, p) not in sizes)]
+    return {*roles.values(), *others}
 
 
 def family_of(roles: Collection[str]) -> str:
@@ -121,7 +148,7 @@ def _numbers_rows(table: Table, place: int) -> bool:
     if table.names[place] != "X":
         return table.names[place] in _ROW_NUMBER_NAMES
     sample = list(map(cell_text, table.columns[place].sample))
-    return place == 0 and len(table.names) > 1 and len(set(sample)) == len(sample)
+    return place == 0 and len(table.names) > 1 and sample == list(map(str, range(1, len(sample) + 1)))
 
 
 def _kind(table: Table, place: int) -> str | None:
@@ -153,18 +180,23 @@ def _unknown(table: Table, family: str, roles: dict[str, int], free: Mapping[int
     lacking = ["y"] * ("y" not in roles)
     if family in _PAIRED and not roles.keys() & FAMILY_OF:
         lacking.append(SIZES[family][0])
-    spare = [table.names[place] for place, kind in free.items() if place not in roles.values() and kind != "id"]
+    kinds = {table.names[place]: kind for place, kind in free.items() if place not in roles.values() and kind != "id"}
+    spare = [name for name, kind in kinds.items() if kind != "frequency"] or list(kinds)
     flags = " and ".join(f"{role}=COLUMN" for role in lacking)
-    other = f" (or {SIZES[family][1]}=COLUMN)" if lacking[-1] != "y" else ""
+    if len(spare) == len(lacking) and (lacking == ["y"] or not any(map(kinds.get, spare))):
+        meant = dict(zip(lacking, spare, strict=True))
+        meant |= dict(zip(["weights"], [name for name in kinds if name not in spare], strict=False))
+        flags += f", as in {', '.join(keyword(role, name) for role, name in meant.items())}"
+    other = f" There is also {SIZES[family][1]}=COLUMN." if lacking[-1] != "y" else ""
     remarks = [
         f" {name!r} holds {KINDS[kind][0]}: {_REMEDIES[kind]}."
-        for name in spare
-        if (kind := kind_of(name)) in ("sd", "share") and (kind == "sd") == (family == "Normal")
+        for name, kind in kinds.items()
+        if kind in ("sd", "share") and (kind == "sd") == (family == "Normal")
     ]
     return ValueError(
         f"{table.origin.name}: which column{'s hold' if len(lacking) > 1 else ' holds'} the "
         f"{' and the '.join(purpose(family, role) for role in lacking)}? It has {listed(table.names)}; "
-        f"pass {flags}{other}.{''.join(remarks[:1])}"
+        f"pass {flags}.{other}{''.join(remarks[:1])}"
     )
 
 
@@ -174,7 +206,7 @@ def assign(table: Table, request: Request) -> dict[str, int]:
     roles = {role: table.position(column) for role, column in request.named.items()}
     if len(set(roles.values())) < len(roles):
         raise ValueError(f"{table.origin.name}: one column is given twice; each role needs its own.")
-    free = _free_kinds(table, {*roles.values(), *map(table.position, request.others)})
+    free = _free_kinds(table, _taken(table, request, roles))
     # Whoever names some columns and not the exposure may not want it: `check` then asks.
     if not roles.keys() & FAMILY_OF and (family in _PAIRED or not roles):
         has_outcome = "y" in roles or any(kind in ("y", "successes", "count") for kind in free.values())
@@ -186,6 +218,9 @@ def assign(table: Table, request: Request) -> dict[str, int]:
     for kinds in _OUTCOME_KINDS[family]:
         if "y" not in roles and (place := _only(table, family, "y", kinds, free)) is not None:
             roles["y"] = place
+    if "y" not in roles and None not in free.values():
+        place = _only(table, family, "y", _LIKELY_OUTCOME_KINDS[family], free)
+        roles |= {} if place is None else {"y": place}
     columns = [place for place in range(len(table.names)) if not _numbers_rows(table, place)]
     if "y" not in roles and len(columns) == 1 and columns[0] in free:
         roles["y"] = columns[0]
@@ -203,10 +238,10 @@ def _advice(table: Table, family: str, roles: Mapping[str, int], role: str, plac
         return _REMEDIES.get(kind, "name another column")
     right = "exposure" if family == "Poisson" and _RIGHT_ROLE[kind] == "trials" else _RIGHT_ROLE[kind]
     flags = [keyword(right, table.names[place])]
-    if FAMILY_OF.get(right, family) != family:
-        flags.insert(0, keyword("family", FAMILY_OF[right].lower()))
     if role in FAMILY_OF and right in FAMILY_OF:
         flags.insert(0, keyword("y", table.names[roles["y"]]))
+    if FAMILY_OF.get(right, family) != family:
+        flags.insert(0, keyword("family", FAMILY_OF[right].lower()))
     return f"pass {', '.join(flags)} instead"
 
 
@@ -234,34 +269,38 @@ def _check_name(
     table.record.notes.append(f"{said}, but was used as asked.")
 
 
-def _matters(table: Table, family: str, place: int, kind: str) -> bool:
-    sample = set(map(cell_text, table.columns[place].sample))
-    if kind == "weight" and family == "Normal":  # a forest plot's weights follow from the standard errors
-        return all(text.isdecimal() for text in sample - {""})
-    return kind != "successes" or sample <= {"0", "1", ""}
+def _matters(table: Table, family: str, roles: Mapping[str, int], place: int, kind: str) -> bool:
+    """Whether the cells bear out a name that would change the answer, and no other column does that already."""
+    sample = set(map(cell_text, table.columns[place].sample)) - {""}
+    if not (uses := _TELLING[family][kind]):
+        return len(sample) in (1, 2, 3) and (kind == "status" or sample <= {"0", "1", "TRUE", "FALSE", "True", "False"})
+    if place not in table.numeric:  # "1250 years" is an exposure, and "high" is not
+        return kind in ("exposure", "frequency") and 2 * sum(text[0].isdigit() for text in sample) > len(sample)
+    if uses[0] in roles:
+        used = _kind(table, roles[uses[0]])
+        return (kind == "frequency" and used != kind) or (kind == "span" and used == "population")
+    # A forest plot's weights follow from the standard errors.
+    return kind != "weight" or family != "Normal" or all(map(str.isdecimal, sample))
 
 
 def check(table: Table, request: Request, roles: Mapping[str, int]) -> None:
     """Refuse a name that contradicts its role, and an unused column whose name says that it changes the answer."""
     family = request.family
-    taken = {*roles.values(), *map(table.position, request.others)}
+    taken = _taken(table, request, roles)
     unused = _free_kinds(table, taken)
     for role in roles:
         _check_name(table, request, roles, role, unused.values())
-    for place, kind in unused.items():
-        uses = _TELLING[family].get(kind or "")
-        if kind is None or uses is None or not _matters(table, family, place, kind):
+    for place, name in enumerate(table.names):
+        kind = _kind(table, place) or ""
+        if place in taken or kind not in _TELLING[family] or not _matters(table, family, roles, place, kind):
             continue
-        if uses and uses[0] in roles and not (kind == "frequency" and _kind(table, roles["weights"]) != kind):
-            continue
-        name = table.names[place]
-        remedy = _REMEDIES.get(kind) or "pass " + " or ".join(
-            keyword(use, name) for use in uses if use not in roles or len(uses) == 1
-        )
+        uses = [use for use in _TELLING[family][kind] if use not in roles]
+        kind = kind if _TELLING[family][kind] else "status"
+        flags = "pass " + " or ".join(keyword(use, name) for use in uses) if uses else "multiply it into the one in use"
         raise ValueError(
             f"{table.origin.name}: column {name!r} was not used, but by its name it holds "
-            f"{KINDS[kind if uses else 'status'][0]}, which would change the answer; "
-            f"{remedy if uses else _REMEDIES['status']}. To fit without it, pass {keyword('ignore', name)}."
+            f"{KINDS[kind][0]}, which would change the answer; "
+            f"{_REMEDIES.get(kind, flags)}. To fit without it, pass {keyword('ignore', name)}."
         )
 
 
@@ -270,6 +309,6 @@ def rival(table: Table, request: Request, roles: Mapping[str, int]) -> tuple[str
     if request.family not in _PAIRED:
         return None
     first, second = SIZES[request.family]
-    free = _free_kinds(table, {*roles.values(), *map(table.position, request.others)})
+    free = _free_kinds(table, _taken(table, request, roles))
     found = [place for place, kind in free.items() if kind == second]
     return (second, found[0]) if first in roles and first not in request.named and len(found) == 1 else None

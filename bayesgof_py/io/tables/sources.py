@@ -169,10 +169,10 @@ def _zipped(content: bytes, name: str, hints: Hints, depth: int) -> list[Part]:
 def _tarred(content: bytes, name: str, hints: Hints, depth: int) -> list[Part]:
     try:
         with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
-            spans = {m.name: slice(m.offset_data, m.offset_data + m.size) for m in archive if m.isfile()}
+            views = {m.name: memoryview(content)[m.offset_data : m.offset_data + m.size] for m in archive if m.isfile()}
     except tarfile.TarError:
         raise files.damaged(name) from None
-    return _members({member: partial(content.__getitem__, span) for member, span in spans.items()}, name, hints, depth)
+    return _members({member: view.tobytes for member, view in views.items()}, name, hints, depth)
 
 
 def _parts(content: bytes, name: str, hints: Hints, depth: int = 0) -> list[Part]:

@@ -107,7 +107,8 @@ class StudyTable:
 def heading(source: str, family: str, fitted: int, rows: int, purposes: Mapping[str, str]) -> str:
     count = f"{rows:,} rows" if fitted == rows else f"{fitted:,} of {rows:,} rows"
     used = ", ".join(f"{use} = {name!r}" for use, name in purposes.items())
-    return f"{family} family, {count}{f' of {source}' * (source != 'source')}: {used}"
+    is_one_of_several = re.search(r", (?:sheet|object) |\.(?:zip|tar|t?gz)/", source, re.I)
+    return f"{family} family, {count}: {used}" + (f" ({source})" if is_one_of_several else "")
 
 
 def _split(columns: Column | Sequence[Column] | None) -> list[Column]:
@@ -124,11 +125,11 @@ def _size(values: Mapping[str, FloatArray]) -> FloatArray | None:
 
 def _check_signs(values: Mapping[str, FloatArray], names: Mapping[str, str], origin: Origin) -> None:
     """The models never see variances or failures, and so cannot check them."""
-    for role, is_wrong, rule in (
-        ("variance", np.less_equal, "a variance must be above zero"),
-        ("failures", np.less, "a count cannot be negative"),
+    for role, is_valid, rule in (
+        ("variance", lambda value: value > 0, "a variance must be above zero"),
+        ("failures", lambda value: (value >= 0) & (value == value.round()), "counts are whole numbers, zero or more"),
     ):
-        if role in values and (rows := np.flatnonzero(is_wrong(values[role], 0))).size:
+        if role in values and (rows := np.flatnonzero(~is_valid(values[role]))).size:
             raise ValueError(f"{origin.among(rows)}: column {names[role]!r} is {values[role][rows[0]]:g}; {rule}.")
 
 
@@ -185,15 +186,17 @@ def read_studies(
     """Read a file, a data set or a data frame, give its columns their roles, and set aside what is not a study.
 
     `roles` holds the columns that the user named for y, trials, failures, se, variance, exposure and weights. Without
-    a `family`, those roles name it. `covariates` and `ignore` are lists, or text with commas.
+    a `family`, those roles name it. `covariates` and `ignore` are lists, or text with commas. A covariate may
+    be written log(NAME).
     """
     named = {role: column for role, column in roles.items() if column is not None}
     family = role_rules.family_of(named) if family is None else as_family(family).name
     ordered = _split(columns) if family in ("Binomial", "Normal") else as_columns(columns)
+    if not ordered and not named and isinstance(source, np.ndarray | list | tuple) and np.shape(source)[1:] == (2,):
+        ordered = [1, 2]  # an array has no names, and is read as DS_prior reads it
     ignored = [piece for entry in as_columns(ignore) for piece in _split(entry)]
-    terms = _split(covariates)
-    extras = [*terms, *as_columns(by), *as_columns(label)]
-    request = Request(family, named, ordered, [*extras, *ignored])
+    extras = [*as_columns(by), *as_columns(label)]
+    request = Request(family, named, ordered, [*extras, *ignored], _split(covariates))
     usual = {"Binomial": ["y", "n"], "Normal": ["y", "se"]}.get(family, ["y"])
     wanted = [*request.named.values(), *extras] or usual
     table = open_table(source, hints, wanted, lambda table: role_rules.assign(table, request))
@@ -208,7 +211,8 @@ def read_studies(
         _check_rival(table, request, places, values)
         _check_percent_signs(table, places)
         frame = _as_output(table, {p: numbers for p, numbers in parsed.items() if p > 0 or numeric is table})
-        predictors = _predictors(table, frame, list(map(table.position, terms)))
+        terms = [role_rules.covariate(table, term) for term in request.covariates]
+        predictors = _predictors(table, frame, terms, parsed)
         grouping = {place: frame.iloc[:, place] for place in map(table.position, as_columns(by))}
 
         is_fitted = np.ones(len(frame), dtype=bool)
@@ -220,9 +224,8 @@ def read_studies(
         if not is_fitted.any():
             raise ValueError(f"{table.origin.name}: has no complete row that is a study; add the data.")
 
-    def fitted(place: int, column: pd.Series | None = None) -> pd.Series:
-        column = frame.iloc[:, place] if column is None else column
-        return column[is_fitted].reset_index(drop=True).rename(frame.columns[place])
+    def fitted(column: Column | None) -> pd.Series | None:
+        return None if column is None else frame.iloc[is_fitted, table.position(column)].reset_index(drop=True)
 
     values = {role: numbers[is_fitted] for role, numbers in values.items()}
     names = {role: frame.columns[place] for role, place in places.items()}
@@ -238,9 +241,9 @@ def read_studies(
         values["y"],
         _size(values),
         values.get("weights"),
-        labels=None if label is None else fitted(table.position(label)),
-        groups=None if by is None else fitted(table.position(by)),
-        covariates=pd.concat([fitted(*item) for item in predictors.items()], axis=1) if predictors else None,
+        labels=fitted(label),
+        groups=fitted(by),
+        covariates=_covariates(terms, predictors, is_fitted, origin) if terms else None,
     )
 
 
@@ -261,11 +264,32 @@ def _amounts(family: str, values: Mapping[str, FloatArray]) -> list[FloatArray]:
     return [] if family == "Normal" else list(values.values())
 
 
-def _predictors(table: Table, frame: pd.DataFrame, places: Sequence[int]) -> dict[int, pd.Series]:
-    """Covariates: numbers where the column is meant to hold them, so that a stray word there is refused."""
-    numeric = [place for place in places if table.columns[place].may_become_numbers()]
-    parsed = table.parse({place: "any" if sort_of(table.names[place]) == "any" else "amount" for place in numeric})
-    return {place: pd.Series(parsed[place]) if place in parsed else frame.iloc[:, place] for place in places}
+def _predictors(
+    table: Table, frame: pd.DataFrame, terms: Sequence[tuple[int, bool]], parsed: Mapping[int, FloatArray]
+) -> dict[int, pd.Series]:
+    """The covariates' columns: numbers where they are meant to be, so that a stray word there is refused."""
+    numeric = [place for place, is_log in terms if is_log or table.columns[place].may_become_numbers()]
+    sorts: dict[int, Sort] = {place: sort_of(table.names[place]) for place in numeric if place not in parsed}
+    numbers = table.parse(sorts) | dict(parsed)
+    return {
+        place: pd.Series(numbers[place], name=frame.columns[place]) if place in numbers else frame.iloc[:, place]
+        for place, _ in terms
+    }
+
+
+def _covariates(
+    terms: Sequence[tuple[int, bool]], predictors: Mapping[int, pd.Series], is_fitted: BoolArray, origin: Origin
+) -> pd.DataFrame:
+    columns = []
+    for place, is_log in terms:
+        column = predictors[place][is_fitted].reset_index(drop=True)
+        if is_log and (rows := np.flatnonzero(column <= 0)).size:
+            raise ValueError(
+                f"{origin.among(rows)}: column {column.name!r} is {column[rows[0]]:g}, which has no logarithm; "
+                "use the column as it is, or remove such rows."
+            )
+        columns.append(np.log(column).rename(f"log({column.name})") if is_log else column)
+    return pd.concat(columns, axis=1)
 
 
 def _dropped(table: Table, gaps: Mapping[int, BoolArray], drop_missing: bool) -> BoolArray:

@@ -13,11 +13,7 @@ from bayesgof_py.rbase.types import BoolArray, FloatArray
 _TOTAL = r"(?:grand |sub[- ]?|sous-)?totaa?l[est]?|sum|summe|gesamt\w*|insgesamt|zwischensumme|итого|всего|合[計计]"
 _POOLED = (
     r"overall|pooled|combined|summary|average|mean|median|all|\(all\)|ensemble"
-    r"|(?:re|fe|ee|ce|(?:random|fixed|common|equal)[- ]effects?)(?: model)?"
-)
-_OPENINGS = (
-    "all|\\(all|sum|ge?samt|insg|zwis|over|pool|comb|aver|mean|medi|ense|[refc]e |rand|"
-    "fixe|comm|equa|nati|whol|ито|все|合"
+    r"|[rfec]e model|(?:random|fixed|common|equal)[- ]effects?(?: model)?"
 )
 # A label that says so by itself; one that may say so, if the numbers agree; and a quick search for either.
 _PLAIN = re.compile(
@@ -26,7 +22,8 @@ _PLAIN = re.compile(
     r"(?: ?\(.*\))?\W*"
 )
 _LOOSE = re.compile(rf".*\b(?:{_TOTAL})\b.*|(?:all|overall|pooled|combined|national|whole)\b.*")
-_HINTS = (re.compile("tota"), re.compile(rf"\n(?:{_OPENINGS})"))
+_HINTS = (re.compile("tota"), re.compile(rf"\n[(* ]?(?:{_TOTAL}|{_POOLED}|national|whole)\b"))
+_SAYS_TOTAL = re.compile(rf"\b(?:{_TOTAL})\b")
 _AVERAGE = re.compile("average|mean|median")
 
 
@@ -59,19 +56,22 @@ def _equal(rows: FloatArray, sums: FloatArray) -> BoolArray:
     return np.asarray((np.abs(rows - sums) <= tolerance).all(axis=-1) & (rows != 0).any(axis=-1))
 
 
-def _sums_of_blocks(amounts: FloatArray, rows: NDArray[np.intp]) -> BoolArray:
-    """Which of these rows equal the sum of the rows between them and a neighbour among them, or of all the others."""
-    others = amounts.copy()
+def _sums_of_blocks(amounts: FloatArray, rows: NDArray[np.intp], says_total: BoolArray) -> BoolArray:
+    """Which of these rows equal the sum of all the others, or of those up to another of them.
+
+    "All Saints" may by chance match its neighbour, or one number of a block; a row that says "total" hardly does.
+    """
+    others = np.column_stack([amounts, np.ones(len(amounts))])  # the last column counts the rows
     others[rows] = 0
     running = np.cumsum(others, axis=0)
     edges = np.vstack([np.zeros_like(running[:1]), running[rows], running[-1:]])
-    found = _equal(amounts[rows], running[-1])
-    for reach in range(1, min(len(rows), 50) + 1):  # a total of subtotals reaches past them
-        places = np.arange(1, len(rows) + 1)
-        found |= _equal(amounts[rows], edges[places] - edges[np.maximum(places - reach, 0)])
-        found |= _equal(amounts[rows], edges[np.minimum(places + reach, len(rows) + 1)] - edges[places])
-        if amounts.shape[1] == 1:  # too many chances for one number
-            break
+    places, has_several = np.arange(1, len(rows) + 1), amounts.shape[1] > 1
+    found = _equal(amounts[rows], running[-1, :-1])
+    for reach in range(1, min(len(rows), 50 if has_several else 1) + 1):  # a total of subtotals reaches past them
+        above = edges[places] - edges[np.maximum(places - reach, 0)]
+        below = edges[np.minimum(places + reach, len(rows) + 1)] - edges[places]
+        for block in (above, below):
+            found |= _equal(amounts[rows], block[:, :-1]) & (says_total | ((block[:, -1] > 1) & has_several))
     return found
 
 
@@ -103,26 +103,30 @@ def _unlabelled(amounts: FloatArray) -> list[int]:
     return _subtotals(amounts)
 
 
-def _by_label(labels: list[dict[int, str]], amounts: FloatArray) -> tuple[list[int], list[int]]:
-    """The totals among the labelled rows, and the rows that are called totals but do not look it."""
-    named = {row: label for column in reversed(labels) for row, label in column.items()}
-    rows = np.array(sorted(named), dtype=np.intp)
-    # Beyond the first column of labels, "total" and "overall" may be kinds of study, unless they are rare.
-    plain = [
-        row
-        for place, column in enumerate(labels)
-        for row, label in column.items()
-        if (_PLAIN.fullmatch(label) or (place == 0 and re.search(r"\btotal$", label)))
-        and len(column) <= (len(amounts) / 2 if place == 0 else 1)
-    ]
+def _by_label(table: Table, labels: dict[int, dict[int, str]], amounts: FloatArray) -> tuple[list[int], list[int]]:
+    """The totals among the labelled rows of each column, and the rows that are called totals but may not be."""
+    named = {row: label for column in reversed(labels.values()) for row, label in column.items()}
+    says_total = {row for column in labels.values() for row, label in column.items() if _SAYS_TOTAL.search(label)}
+    sure, claimed, doubtful = set(), set(), set(says_total)
+    for place, column in labels.items():
+        plain = [row for row, label in column.items() if _PLAIN.fullmatch(label)]
+        sample = table.columns[place].sample.tolist()
+        doubtful.update(plain if len(plain) < len(amounts) else ())
+        if amounts.shape[1] and plain and _equal(2 * amounts[plain].sum(axis=0), amounts.sum(axis=0)):
+            sure.update(plain)  # a margin, as R's addmargins makes
+        # In a column of kinds and not of names, "total" and "overall" may be kinds of study.
+        elif len(column) == 1 or (2 * len(column) <= len(amounts) and 2 * len(set(sample)) > len(sample)):
+            claimed.update(plain, (row for row, label in column.items() if label.endswith(" total")))
     if amounts.shape[1]:
+        rows = np.array(sorted(named), dtype=np.intp)
+        sure.update(rows[_sums_of_blocks(amounts, rows, np.isin(rows, list(says_total)))].tolist())
         # A total that does not add up, as where small counts are withheld, is at least large.
-        others = np.delete(amounts[:, -1], rows) if len(rows) < len(amounts) else amounts[:, -1]
-        least = others.max() if len(plain) == 1 else np.median(others)
-        plain = [row for row in plain if not 0 < amounts[row, -1] < least or _AVERAGE.search(named[row])]
-        plain += rows[_sums_of_blocks(amounts, rows)].tolist()
-    doubtful = [row for row in set(named) - set(plain) if re.search(r"total\b", named[row])]
-    return sorted(set(plain)), sorted(doubtful) if len(doubtful) <= len(amounts) / 2 else []
+        sizes = amounts[:, -1]
+        others = np.delete(sizes, rows) if len(rows) < len(sizes) else sizes
+        least = others.max() if len(claimed) == 1 else np.median(others)
+        is_small = {row: sizes[row] < least and (sizes[row] > 0 or row not in says_total) for row in claimed}
+        claimed = {row for row in claimed if not is_small[row] or _AVERAGE.search(named[row])}
+    return sorted(sure | claimed), sorted(doubtful) if len(doubtful) < len(amounts) else []
 
 
 def find_totals(table: Table, amounts: Sequence[FloatArray], labels: Sequence[int]) -> BoolArray:
@@ -136,15 +140,17 @@ def find_totals(table: Table, amounts: Sequence[FloatArray], labels: Sequence[in
     values[~((values < 1e150) & (values > -1e150))] = 0  # missing, or too large to add up
     lines = [table.columns[place].lines() for place in labels]
     doubtful: list[int] = []
-    if any(named := list(map(_labelled, lines))):
-        totals, doubtful = _by_label(named, values)
+    if named := {place: found for place, text in zip(labels, lines, strict=True) if (found := _labelled(text))}:
+        totals, doubtful = _by_label(table, named, values)
         is_total[totals] = True
 
     rest = np.flatnonzero(~is_total)
     if amounts and len(rest) > 2 and (sums := rest[_unlabelled(values[rest] if is_total.any() else values)]).size:
-        is_nameless = any(text.split("\n")[sums[0]] == "" and text.split("\n").count("") == len(sums) for text in lines)
-        # One number, or the sum of two rows, is too often a coincidence.
-        if is_nameless or (len(amounts) > 1 and len(rest) > 3):
+        blanks = ([row for row, label in enumerate(text.split("\n")) if not label] for text in lines)
+        is_nameless = sums.tolist() in blanks
+        is_outermost = bool(labels) and sums.tolist() in ([rest[0]], [rest[-1]]) and values[sums[0], -1] >= 30
+        # One small number, or the sum of two rows, is too often a coincidence.
+        if is_nameless or ((len(amounts) > 1 or is_outermost) and len(rest) > 3):
             is_total[sums] = True
         else:
             record.notes.append(f"{origin.among(sums)}: equals the sum of other rows, and was kept; remove a total.")

@@ -51,7 +51,7 @@ def under(header):
         ("poisson", "anything", "y", None),
         ("exponential", "Waiting time (min),age", "y", None),
         *(("binomial", h, None, None) for h in ("a,b", "y,age", "deaths,infections,n", "Deaths (%),n", "y,n,trials")),
-        *(("normal", h, None, None) for h in ("mean,sd,n", "OR,se", "y,wi")),
+        *(("normal", h, None, None) for h in ("mean,sd,n", "OR,se", "y,wi", "OR,p,se", "OR,se,mean age")),
         ("poisson", "age,height", None, None),
     ],
 )
@@ -75,7 +75,7 @@ def test_a_column_takes_a_role_only_if_its_name_says_so(read, family, header, ro
         ("normal", "y,ci.ub", {"se": "ci.ub"}, "confidence limits"),
         ("binomial", "y,failures", {"trials": "failures"}, 'failures="failures" instead'),
         ("binomial", "y,total", {"failures": "total"}, 'trials="total" instead'),
-        ("binomial", "y,pyears", {"trials": "pyears"}, 'family="poisson", exposure="pyears"'),
+        ("binomial", "y,pyears", {"trials": "pyears"}, 'family="poisson", y="y", exposure="pyears"'),
         ("binomial", "prop,n", {"y": "prop"}, "give the counts themselves"),
         ("poisson", "y,Freq", {"exposure": "Freq"}, 'weights="Freq" instead'),
         ("poisson", "y,exposure", {"weights": "exposure"}, 'exposure="exposure" instead'),
@@ -87,6 +87,7 @@ def test_a_column_takes_a_role_only_if_its_name_says_so(read, family, header, ro
         ("poisson", "y,count", {}, 'not used.*weights="count"'),
         ("binomial", "y,n,weights", {}, 'not used.*weights="weights"'),
         ("normal", "y,se,Freq", {"se": "se"}, 'not used.*weights="Freq"'),
+        ("poisson", "deaths,population,years", {}, "'years' was not used.*multiply"),
         ("exponential", "time,status", {}, "not used.*censored times"),
         ("normal", "y,se,vi", {}, "do not agree"),
         ("binomial", "successes,n,failures", {}, "do not agree"),
@@ -131,6 +132,8 @@ def test_totals_are_not_studies_wherever_they_stand(read, rows, lines):
     [
         ("normal", ["study,yi,vi", "A,1,2", "B,3,1", "RE Model,2.1,0.5"]),
         ("normal", ["study,yi,vi", "A,1,2", "Subtotal (95% CI),1,2", "B,3,1"]),
+        ("normal", ["area,site,y,se", "E,A,1,2", "E,Overall,1,2", "W,B,3,1", "W,Overall,3,1"]),
+        ("binomial", ["site,sex,y,n", "A,m,1,5", "B,m,3,9", "B,All,3,9", "A,All,1,5"]),
         ("poisson", ["y,Freq", "1,5", "3,4", "Sum,9"]),
         ("binomial", ["year,y,n", "2020,1,5", "2021,3,9", "Total,4,14"]),
     ],
@@ -142,6 +145,8 @@ def test_totals_of_other_tables(read, family, lines):
 
 def test_studies_that_resemble_totals_are_fitted(read):
     assert len(read(["site,y,n", *SITES, "All Saints,5,50", "Summerfield,15,45", "Allen,10,50"]).y) == 9
+    assert len(read(["site,y", "Abbey,3", "All Saints,3", "Bart,9", "Guy,4"], "poisson").y) == 4
+    assert len(read(["country,y,se", "DE,1,2", "EE,2,1", "FR,3,1"], "normal").y) == 3
     assert len(read(["site,y,n", *SITES, "Total,48,165"], keep_totals=True).y) == 7
     assert len(read(["site,y,n,outcome", *(f"{row},overall" for row in SITES)]).y) == 6
     with pytest.warns(UserWarning, match="labelled as a total, and kept"):
@@ -197,3 +202,11 @@ def test_labels_groups_and_covariates(read):
         )
     assert (studies.family, list(studies.labels), list(studies.groups)) == ("Binomial", ["007", "010"], ["N", "S"])
     assert studies.covariates.to_dict("list") == {"age": [40.5, 20], "kind": ["None", "x"]}
+
+
+def test_a_covariate_may_be_the_logarithm_of_the_trials(read):
+    studies = read(["y,patients", "1,10", '2,"1,000"'], covariates="log(patients)")
+    assert studies.size.tolist() == [10, 1000]
+    assert_allclose(studies.covariates["log(patients)"], np.log([10, 1000]))
+    with pytest.raises(ValueError, match="line 3: column 'age' is 0, which has no logarithm"):
+        read(["y,n,age", "1,10,3", "2,10,0"], covariates="age,log(age)")
