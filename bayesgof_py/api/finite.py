@@ -13,16 +13,33 @@ from bayesgof_py.api.resampling import as_replicates, refit_plan, report
 from bayesgof_py.api.results import SUMMARY_NAMES, FiniteBayes
 from bayesgof_py.api.samplers import predictive, refitted_studies
 from bayesgof_py.ds.bootstrap import run_bootstrap
-from bayesgof_py.ds.finite import FiniteStatistic, grid_interval
+from bayesgof_py.ds.finite import END_TOLERANCE, FiniteStatistic, grid_interval, grid_suffices
+from bayesgof_py.ds.posterior.averaged import averaged_summary
+from bayesgof_py.ds.posterior.on_grid import MEAN_TOLERANCE
 from bayesgof_py.ds.simpson import sintegral
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.conditions import AccuracyWarning, warn
 from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.quirks import quirks_enabled
-from bayesgof_py.rbase.types import Rng, Workers
+from bayesgof_py.rbase.types import FloatArray, Rng, Workers
 from bayesgof_py.studies import families
 
 _MASS_TOLERANCE = 0.05
+
+
+def _warn_of_grid(mass: float, mean: float, interval: FloatArray, accurate: tuple[float, float, FloatArray] | None) -> None:
+    instead = ""
+    if accurate is not None:
+        centre, sd, ends = accurate
+        near = abs(mean - centre) < MEAN_TOLERANCE * sd and max(abs(interval - ends)) < END_TOLERANCE * sd
+        if near and abs(mass - 1) <= _MASS_TOLERANCE:
+            return
+        instead = f": the same fits give exactly {centre:.6g}, and {ends[0]:.6g} to {ends[1]:.6g}"
+    warn(
+        f"the averaged posterior integrates to {mass:.3g} on R's grid, and its mean and interval are off{instead}. "
+        'After DS_prior(..., estimator="ml") they are integrated accurately.',
+        AccuracyWarning,
+    )
 
 
 def DS_Finite_Bayes(
@@ -69,7 +86,7 @@ def DS_Finite_Bayes(
     study, shown = one_study(fit, y_0, n_0, e_0)
     base = micro_inference(fit, study, shown, None, check=False)
     theta = base.post_fit["theta.vals"].to_numpy()
-    as_r = np.array_equal(theta, fit.grid_posterior.theta)
+    as_r = fit.follows_r and np.array_equal(theta, fit.grid_posterior.theta)
     # Binomial replicates share the fit's grid to within one step.
     own_grids = fit.follows_r and (quirks_enabled() or fit.family is families.BINOMIAL)
     statistic = FiniteStatistic(
@@ -78,21 +95,22 @@ def DS_Finite_Bayes(
     plan = refit_plan(fit, predictive(fit, refitted_studies(fit), "prior"), fit.order, "maxent_limit")
     plan = replace(plan, settings=replace(plan.settings, grid_points=len(fit.prior_fit)))
     outcome = run_bootstrap(plan, statistic, count, rng, workers, progress)
-    prior, posterior = (functools.reduce(np.add, densities) / count for densities in zip(*outcome.values, strict=True))
-
-    if abs((mass := sintegral(theta, posterior)) - 1) > _MASS_TOLERANCE:
-        warn(
-            f"the averaged posterior integrates to {mass:.3g} on the grid, so its mean and interval are off. "
-            'Use DS_micro_inf(..., exact=True), or refit with estimator="ml".',
-            AccuracyWarning,
-        )
-    mean = sintegral(theta, np.where(np.isfinite(theta + posterior), theta, np.nan) * posterior)
+    priors, *densities = zip(*outcome.values, strict=True)
+    prior, posterior = (functools.reduce(np.add, each) / count for each in densities)
+    accurate = functools.partial(averaged_summary, fit.family, [p for p in priors if p.g[1]], statistic.study, level)
+    if as_r:
+        mean = sintegral(theta, np.where(np.isfinite(theta + posterior), theta, np.nan) * posterior)
+        interval, mass = grid_interval(theta, posterior, level), sintegral(theta, posterior)
+        if abs(mass - 1) > _MASS_TOLERANCE or not grid_suffices(theta, posterior, mean, interval, level):
+            _warn_of_grid(mass, mean, interval, accurate() if any(p.g[1] for p in priors) else None)
+    else:
+        mean, _, interval = accurate()
     post_fit = base.post_fit.rename(columns={"parm.pos": "parm.post", "ds.pos": "ds.post"})
     return FiniteBayes(
         study=shown,
         prior_fit=fit.prior_fit.assign(**{"finite.prior": prior}),
         post_fit=post_fit.assign(**{"finite.post": posterior}),
         post_vec=NamedVector([base.PEB_mean, mean, base.PEB_mode, theta[np.argmax(posterior)]], SUMMARY_NAMES),
-        interval=grid_interval(theta, posterior, level),
+        interval=interval,
         **report(outcome),
     )

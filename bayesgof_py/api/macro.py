@@ -8,7 +8,6 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 
 from bayesgof_py.api import inputs
-from bayesgof_py.api.distribution import DSDistribution
 from bayesgof_py.api.fit import DSPrior, checked_parts
 from bayesgof_py.api.micro import with_exposure
 from bayesgof_py.api.parts import FitParts
@@ -17,7 +16,8 @@ from bayesgof_py.api.results import MacroMean, MacroMode
 from bayesgof_py.api.samplers import PRED_TYPES, predictive, refitted_studies
 from bayesgof_py.ds.bootstrap import Plan, run_bootstrap
 from bayesgof_py.ds.macro import MeanStatistic, ModesStatistic, grid_mean
-from bayesgof_py.ds.model import modes, strict_modes
+from bayesgof_py.ds.model import Prior, modes, strict_modes
+from bayesgof_py.ds.posterior import exact
 from bayesgof_py.ds.posterior.on_grid import MEAN_TOLERANCE
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.checks import REQUIRED
@@ -26,6 +26,8 @@ from bayesgof_py.rbase.quirks import quirks_enabled
 from bayesgof_py.rbase.types import ArrayLike, FloatArray, Rng, Workers
 from bayesgof_py.studies import families
 from bayesgof_py.studies.rows import Studies
+
+_SPREAD_TOLERANCE = 0.3  # twice the Monte Carlo error of 25 replicates
 
 
 class RunOptions(TypedDict, total=False):
@@ -50,12 +52,11 @@ def _plan(fit: FitParts, method: str, exposure: Studies | None, pred_type: str |
 
 
 def _model_mean(fit: FitParts) -> float:
-    prior = DSDistribution(fit.model, *fit.model.g)
-    accurate = float(prior.mean())
+    accurate, sd = exact.prior_mean_and_sd(fit.model)
     if fit.model.d.flat or not fit.follows_r:
         return accurate
     mean = grid_mean(fit.model, fit.table)
-    if abs(mean - accurate) > MEAN_TOLERANCE * prior.std():
+    if abs(mean - accurate) > MEAN_TOLERANCE * sd:
         warn(f"R's grid puts the prior's mean at {mean:.4g}; fit.prior.mean() gives {accurate:.4g}.", AccuracyWarning)
     return mean
 
@@ -78,6 +79,20 @@ def _spread(values: FloatArray) -> Any:
     return values.std(axis=0, ddof=1) if len(values) > 1 else np.full(values.shape[1:], np.nan)
 
 
+def _check_spread(priors: list[Prior], means: FloatArray) -> None:
+    """R's grid can suit the fit and fail a replicate. The corrected one furthest out is tried, and if it is off, all."""
+    distance = np.abs(means - np.median(means)) * [not prior.d.flat for prior in priors]
+    far, found = distance.argmax(), _spread(means)
+    if distance[far] and abs(means[far] - exact.prior_mean(priors[far])) > found / 2:
+        accurate = _spread(np.array([exact.prior_mean(prior) for prior in priors]))
+        if abs(found - accurate) > _SPREAD_TOLERANCE * accurate:
+            warn(
+                f"R's grid makes mean_sd {found:.3g}, where the same fits' exact means give {accurate:.3g}. "
+                'After DS_prior(..., estimator="ml") they are integrated accurately.',
+                AccuracyWarning,
+            )
+
+
 def _macro(
     fit: FitParts,
     num_modes: Any,
@@ -94,7 +109,9 @@ def _macro(
     plan = _plan(fit, method, with_exposure(fit, exposure), pred_type)
     if method == "mean":
         means = run_bootstrap(plan, MeanStatistic(fit.follows_r), count, rng, workers, progress)
-        values = np.array(means.values)
+        values = np.array([value for _, value in means.values])
+        if fit.follows_r:
+            _check_spread([prior for prior, _ in means.values], values)
         return MacroMean(_model_mean(fit), values, float(_spread(values)), prior_fit=fit.prior_fit, **report(means))
     fit.warn_if_coarse("its modes")
     d, model_modes = fit.model.d, _model_modes(fit)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from bayesgof_py.api.parts import FitParts
-from bayesgof_py.ds.bootstrap import Outcome, Plan
+from bayesgof_py.ds.bootstrap import NO_ESTIMATE, Outcome, Plan
 from bayesgof_py.ds.estimate import Settings
 from bayesgof_py.ds.sampling import Predictive
 from bayesgof_py.rbase import checks
-from bayesgof_py.rbase.conditions import ConvergenceWarning, warn
+from bayesgof_py.rbase.conditions import AccuracyWarning, ConvergenceWarning, warn
 
 MAX_REPLICATES = 100_000
 _NORM_ALLOWANCE = 1.1
@@ -40,6 +40,12 @@ def refit_plan(fit: FitParts, source: Predictive, order: int, limited: str) -> P
 def report(outcome: Outcome[Any]) -> dict[str, int]:
     """The counts that every bootstrap result carries. Unstable fits are warned of once."""
     rejected = outcome.rejections.total()
+    if (failed := outcome.rejections[NO_ESTIMATE]) > max(len(outcome.values) / 2, 4):
+        warn(
+            f"{failed:,} of {len(outcome.values) + rejected:,} simulated data sets {NO_ESTIMATE} and were drawn again, "
+            'so the result describes only the others. After DS_prior(..., estimator="ml") none is left out.',
+            AccuracyWarning,
+        )
     if outcome.unstable:
         warn(
             f"{outcome.unstable:,} of {len(outcome.values) + rejected:,} bootstrap fits are unstable, counting any "

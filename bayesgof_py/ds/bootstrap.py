@@ -4,20 +4,21 @@ import functools
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from bayesgof_py.ds.conventions import CONVENTIONS
-from bayesgof_py.ds.estimate import Estimate, Settings, estimate, estimate_with_g, tabulate_fit
+from bayesgof_py.ds.estimate import Estimate, Settings, estimate, estimate_with_g, fit_grid, tabulate_fit
 from bayesgof_py.ds.model import Prior, Table
 from bayesgof_py.ds.sampling import Predictive
-from bayesgof_py.rbase.checks import FloatArray
 from bayesgof_py.rbase.parallel import run_tasks
-from bayesgof_py.rbase.random import Rng, resolve_rng, spawn
+from bayesgof_py.rbase.random import resolve_rng, spawn
+from bayesgof_py.rbase.types import FloatArray, Rng, Workers
 from bayesgof_py.studies.rows import Studies
 
 MAX_ATTEMPTS = 1000  # for one replicate
+NO_ESTIMATE = "gave no estimate of g"
 _MOST_TASKS = 100
 
 Value = TypeVar("Value")
@@ -57,6 +58,9 @@ class Replicate:
         """Whether g is a point mass, as a normal start is when the simulated studies agree."""
         return self.prior.g[1] == 0
 
+    def grid(self) -> FloatArray:
+        return fit_grid(self.plan.predictive.family, self.prior, self.studies, self.plan.settings)
+
     def table(self) -> Table:
         return tabulate_fit(self.plan.predictive.family, self.prior, self.studies, self.plan.settings)
 
@@ -84,7 +88,7 @@ class Plan:
             return Replicate(self, studies, estimate_with_g(family, studies, self.settings))
         g = CONVENTIONS[family].refit(studies, self.predictive.sampler.prior.g)
         if g is None:
-            raise Rejected("gave no estimate of g")
+            raise Rejected(NO_ESTIMATE)
         if self.fit_to_ratios:
             studies = Studies.of(whole_parts(studies.y / studies.size))
         found = estimate(family, g, studies, self.settings if g[1] > 0 else Settings(max_order=0))
@@ -145,7 +149,7 @@ def _replicates(
 
 
 def run_bootstrap(
-    plan: Plan, statistic: Callable[[Replicate], Value], count: int, rng: Rng, workers: Any, progress: bool
+    plan: Plan, statistic: Callable[[Replicate], Value], count: int, rng: Rng, workers: Workers, progress: bool
 ) -> Outcome[Value]:
     """With neither `rng` nor `workers`, replicates draw in turn from the shared stream, as R's do.
 

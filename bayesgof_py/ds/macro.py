@@ -8,7 +8,7 @@ from bayesgof_py.ds.bootstrap import Rejected, Replicate
 from bayesgof_py.ds.model import Prior, Table, modes, strict_modes
 from bayesgof_py.ds.posterior import exact
 from bayesgof_py.ds.simpson import sintegral
-from bayesgof_py.rbase.checks import FloatArray
+from bayesgof_py.rbase.types import FloatArray
 
 
 def grid_mean(prior: Prior, table: Table) -> float:
@@ -22,11 +22,9 @@ def grid_mean(prior: Prior, table: Table) -> float:
 class MeanStatistic:
     on_grid: bool
 
-    def __call__(self, replicate: Replicate) -> float:
+    def __call__(self, replicate: Replicate) -> tuple[Prior, float]:
         prior = replicate.prior
-        if prior.d.flat:
-            return float(prior.law.mean(*prior.g))
-        return grid_mean(prior, replicate.table()) if self.on_grid else exact.prior_mean(prior)
+        return prior, grid_mean(prior, replicate.table()) if self.on_grid and not prior.d.flat else exact.prior_mean(prior)
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,11 @@ class ModesStatistic:
     def _modes(self, replicate: Replicate) -> FloatArray:
         if replicate.degenerate:
             return np.array([] if self.flat_rule == "strict" else [replicate.prior.g[0]])
-        table = replicate.table()
-        rule = self.flat_rule if replicate.prior.d.flat else "shared"
-        if rule == "highest":
-            return table.theta[[table.density.argmax()]]
-        return (strict_modes if rule == "strict" else modes)(table.theta, table.density)
+        prior = replicate.prior
+        if not prior.d.flat:
+            table = replicate.table()
+            return modes(table.theta, table.density)
+        density = prior.law.pdf(theta := replicate.grid(), *prior.g)
+        if self.flat_rule == "highest":
+            return theta[[density.argmax()]]
+        return (strict_modes if self.flat_rule == "strict" else modes)(theta, density)

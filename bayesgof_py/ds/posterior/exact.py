@@ -267,5 +267,10 @@ def summarise(prior: Prior, a: FloatArray, b: FloatArray, level: float) -> Summa
     )
 
 
+def prior_mean_and_sd(prior: Prior) -> tuple[float, float]:
+    mean, sd = Posteriors(prior, np.array(prior.g[:1]), np.array(prior.g[1:])).mean_and_sd()
+    return float(mean[0]), float(sd[0])
+
+
 def prior_mean(prior: Prior) -> float:
-    return float(Posteriors(prior, np.array(prior.g[:1]), np.array(prior.g[1:])).mean_and_sd()[0][0])
+    return float(prior.law.mean(*prior.g)) if prior.d.flat else prior_mean_and_sd(prior)[0]
