@@ -27,7 +27,9 @@ from bayesgof_py.studies import families
 _MASS_TOLERANCE = 0.05
 
 
-def _warn_of_grid(mass: float, mean: float, interval: FloatArray, accurate: tuple[float, float, FloatArray] | None) -> None:
+def _warn_of_grid(
+    mass: float, mean: float, interval: FloatArray, accurate: tuple[float, float, FloatArray] | None
+) -> None:
     instead = ""
     if accurate is not None:
         centre, sd, ends = accurate

@@ -80,7 +80,7 @@ def _spread(values: FloatArray) -> Any:
 
 
 def _check_spread(priors: list[Prior], means: FloatArray) -> None:
-    """R's grid can suit the fit and fail a replicate. The corrected one furthest out is tried, and if it is off, all."""
+    """R's grid can suit the fit and fail a replicate. The furthest out is tried, and if it is off, all."""
     distance = np.abs(means - np.median(means)) * [not prior.d.flat for prior in priors]
     far, found = distance.argmax(), _spread(means)
     if distance[far] and abs(means[far] - exact.prior_mean(priors[far])) > found / 2:

@@ -93,7 +93,7 @@ def _as_bounds(lower: Any, upper: Any) -> Bounds:
 
 def _beta_hessian(rows: Studies, point: FloatArray) -> FloatArray:
     """At a maximum that R does not reach, whose shapes may be of any size."""
-    return optim.hessian(lambda at: -conjugate_loglik(BINOMIAL, *np.hsplit(np.array(at), 2), rows), point, 1e-3 * point)
+    return optim.hessian(lambda at: [-conjugate_loglik(BINOMIAL, a, b, rows) for a, b in at], point, 1e-3 * point)
 
 
 def _gamma_start(rows: Studies, start: FloatArray) -> NamedVector:

@@ -113,11 +113,13 @@ def estimate_with_g(family: Family, studies: Studies, settings: Settings) -> Est
     return replace(found, overdispersed=start.overdispersed, obstacle=start.obstacle)
 
 
+def fit_grid(family: Family, prior: Prior, studies: Studies, settings: Settings) -> FloatArray:
+    theta = CONVENTIONS[family].grid(prior.g, studies, settings.grid_points, settings.max_theta)
+    beyond_r = settings.estimator == "ml" or family is EXPONENTIAL or (family is POISSON and (studies.size != 1).any())
+    return following(prior, theta) if beyond_r and settings.max_theta is None else theta
+
+
 def tabulate_fit(family: Family, prior: Prior, studies: Studies, settings: Settings) -> Table:
     """The fitted prior on the family's grid. Only MOM-II's density needs rescaling."""
-    conventions = CONVENTIONS[family]
-    theta = conventions.grid(prior.g, studies, settings.grid_points, settings.max_theta)
-    beyond_r = settings.estimator == "ml" or family is EXPONENTIAL or (family is POISSON and (studies.size != 1).any())
-    if beyond_r and settings.max_theta is None:
-        theta = following(prior, theta)
-    return tabulate(prior, theta, rescale=settings.estimator == "mom", rescale_u=conventions.normalise_u)
+    theta = fit_grid(family, prior, studies, settings)
+    return tabulate(prior, theta, rescale=settings.estimator == "mom", rescale_u=CONVENTIONS[family].normalise_u)

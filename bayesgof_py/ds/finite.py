@@ -48,7 +48,8 @@ class FiniteStatistic:
     def _posterior(self, prior: Prior, updated: Pair, table: Table) -> FloatArray:
         law, theta = prior.law, self.posterior_grid
         if self.as_r:
-            u, moved = table.u.copy(), theta != table.theta
+            # Where the two grids meet, the table already has the cdf.
+            u, moved = np.resize(table.u, len(theta)), theta != np.resize(table.theta, len(theta))
             u[moved] = law.cdf(theta[moved], *prior.g)
             d = prior.d(u)
             normaliser = sintegral(u, d * np.where(u < 1, law.density_ratio(theta, prior.g, updated), 0))
@@ -86,4 +87,6 @@ def grid_suffices(theta: FloatArray, density: FloatArray, mean: float, interval:
     sd = np.sqrt(shares @ (middles - centre) ** 2)
     ends = np.interp([(1 - level) / 2, (1 + level) / 2], mass / mass[-1], theta)
     resolved = shares.max() < 0.1 and max(density[0], density[-1]) * sd < 0.02 * mass[-1]
-    return bool(resolved and abs(mean - centre) < MEAN_TOLERANCE * sd and max(abs(interval - ends)) < END_TOLERANCE * sd)
+    return bool(
+        resolved and abs(mean - centre) < MEAN_TOLERANCE * sd and max(abs(interval - ends)) < END_TOLERANCE * sd
+    )

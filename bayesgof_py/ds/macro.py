@@ -24,7 +24,9 @@ class MeanStatistic:
 
     def __call__(self, replicate: Replicate) -> tuple[Prior, float]:
         prior = replicate.prior
-        return prior, grid_mean(prior, replicate.table()) if self.on_grid and not prior.d.flat else exact.prior_mean(prior)
+        return prior, grid_mean(prior, replicate.table()) if self.on_grid and not prior.d.flat else exact.prior_mean(
+            prior
+        )
 
 
 @dataclass(frozen=True)

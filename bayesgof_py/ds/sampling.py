@@ -42,7 +42,8 @@ class Sampler:
         """
         law, d, u = self.prior.law, self.prior.d, _LEVELS
         bottom, top = law.support
-        lowest, highest = law.cdf(np.array([np.nextafter(bottom, 1), np.nextafter(top, 0)]), *self.prior.g)
+        with np.errstate(over="ignore"):
+            lowest, highest = law.cdf(np.array([np.nextafter(bottom, 1), np.nextafter(top, 0)]), *self.prior.g)
         at_bottom, at_top = u < lowest, u > highest
         wanted = np.cumsum(np.maximum(d(u), 0) * _LEVEL_WIDTHS)
         drawn = np.cumsum(np.clip(d(np.where(at_bottom, 0, np.where(at_top, 1, u))), 0, self.bound) * _LEVEL_WIDTHS)

@@ -32,7 +32,7 @@ def _breaks(prior: Prior) -> FloatArray:
 @functools.lru_cache(maxsize=4)
 def _to_powers(nodes: int) -> FloatArray:
     """Turns values at a panel's nodes into a polynomial's coefficients, lowest power first."""
-    return np.linalg.inv(np.vander(quadrature.gauss_rule(nodes)[0], increasing=True))
+    return np.linalg.inv(np.vander(quadrature.gauss_rule(nodes)[0], increasing=True)).astype(float)
 
 
 class Posteriors:

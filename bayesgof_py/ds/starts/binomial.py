@@ -52,7 +52,7 @@ class BetaBinomialLikelihood:
         """The beta law with the mean and variance of the observed rates. Negative or NaN where there is none."""
         rate, weight = self.y / self.n, self.weight
         with np.errstate(divide="ignore", invalid="ignore"):
-            mean = weight @ rate / weight.sum()
+            mean = rate[0] + weight @ (rate - rate[0]) / weight.sum()  # equal rates must leave no variance
             variance = weight @ (rate - mean) ** 2 / (weight.sum() - 1)
             return np.array([mean, 1 - mean]) * (mean * (1 - mean) / variance - 1)
 

@@ -34,8 +34,8 @@ class GammaPoissonLikelihood:
         if not worth_tallying(self.y) or self.exposure.min() < self.exposure.max():
             return None
         weights = tally(self.y, self.weight)
-        totals = self.weight.sum(), self.weight @ self.y, self.weight @ special.gammaln(self.y + 1), self.exposure[0]
-        return np.arange(float(len(weights))), weights, *map(float, totals)
+        studies, events, constant = (np.array([self.y**0, self.y, special.gammaln(self.y + 1)]) @ self.weight).tolist()
+        return np.arange(float(len(weights))), weights, studies, events, constant, float(self.exposure[0])
 
     def loss(self, points: Sequence[Point]) -> list[float]:
         """Minus the log-likelihood at each (shape, rate); NaN outside the parameter space."""
