@@ -62,10 +62,12 @@ def _estimate(effects: RandomEffects, method: str, exact: bool) -> tuple[float, 
 
 def _checked_estimate(studies: Studies, method: str, exact: bool, name: str) -> tuple[float, float]:
     """The moment estimators count every study, so this warns when one that says nothing has moved the answer."""
-    effects = RandomEffects(require_several(studies, name))
+    effects = RandomEffects(studies)
+    if effects.count < 2:
+        require_several(studies, name)
     mean, tau_sq = _estimate(effects, method, exact)
-    least = effects.variance[effects.variance.argmin()]
-    if effects.variance[effects.variance.argmax()] > _VAGUE * (least + tau_sq * (method in ("DL", "REML"))):
+    least, most = effects.variance.item(effects.variance.argmin()), effects.variance.item(effects.variance.argmax())
+    if most > _VAGUE * (least + tau_sq * (method in ("DL", "REML"))):
         rest = studies.take(telling(NORMAL, fit_conjugate(NORMAL, studies).g, studies))
         if 2 <= rest.count < studies.count:
             with collecting():

@@ -165,11 +165,11 @@ def require_same_length(**vectors: Any) -> None:
 
 def match_arg(value: Any, choices: Sequence[str], name: str, *, any_case: bool = False) -> str:
     """R's `match.arg`: the choice that `value` equals or uniquely begins. None gives the first."""
+    if isinstance(value, str) and value in choices:
+        return value
     if value is None or (isinstance(value, list | tuple) and list(value) == list(choices)):
         return choices[0]
     if isinstance(value, str) and value:
-        if value in choices:
-            return value
         fold = str.casefold if any_case else str
         matches = [choice for choice in choices if fold(choice) == fold(value)]
         matches = matches or [choice for choice in choices if fold(choice).startswith(fold(value))]

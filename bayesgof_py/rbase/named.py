@@ -57,7 +57,11 @@ class NamedVector(np.ndarray):
         self.view(np.ndarray)[self._position(key)] = value
 
     def copy(self, order: Any = "C") -> Any:
-        return NamedVector(self, self.names) if self._is_vector() else np.array(self, order=order)
+        if not self._is_vector():
+            return np.array(self, order=order)
+        twin = super().copy()
+        twin.names = self.names
+        return twin
 
     def sort(self, *args: Any, **kwargs: Any) -> None:
         super().sort(*args, **kwargs)

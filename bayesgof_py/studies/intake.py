@@ -15,7 +15,6 @@ from bayesgof_py.studies.rows import Studies
 LARGEST, SMALLEST = 1e75, 1e-75
 _FAMILY_NAMES = tuple(FAMILIES)
 _SIZE_MEANINGS = {NORMAL: "standard error", BINOMIAL: "number of trials"}
-_lowest, _highest = np.minimum.reduce, np.maximum.reduce
 
 
 def as_family(value: Any, name: str = "family") -> Family:
@@ -75,7 +74,7 @@ def _beside(y: FloatArray, value: Any, names: tuple[str, str], recycle: bool) ->
     column = 1.0 if value is None else checks.as_vector(value, names[1], finite=False)
     if isinstance(column, float) or (recycle and len(column) == 1):
         filled = np.empty(len(y))
-        filled[:] = column
+        filled.fill(column if isinstance(column, float) else column[0])
         return filled
     if len(column) != len(y):
         checks.require_same_length(**dict(zip(names, (y, column), strict=True)))
@@ -86,9 +85,10 @@ def _plainly_valid(family: Family, studies: Studies) -> bool:
     """A quick pass for the usual data. Whatever fails it is looked at row by row. NaN fails every comparison."""
     y, size = studies.y, studies.size
     least_y = -LARGEST if family is NORMAL else SMALLEST if family is EXPONENTIAL else 0
-    if not (
-        least_y <= _lowest(y) and _highest(y) <= LARGEST and _lowest(size) >= SMALLEST and _highest(size) <= LARGEST
-    ):
+    # argmin and argmax find a NaN too, and cost a third of min and max.
+    if not (least_y <= y[y.argmin()] and y[y.argmax()] <= LARGEST):
+        return False
+    if not (size[size.argmin()] >= SMALLEST and size[size.argmax()] <= LARGEST):
         return False
     if family is BINOMIAL:
         return not np.count_nonzero((y > size) | (y != np.floor(y)) | (size != np.floor(size)))

@@ -37,7 +37,7 @@ class Studies:
 
     @property
     def count(self) -> float:
-        return float(self.weight.sum())
+        return float(np.add.reduce(self.weight))
 
     @property
     def missing(self) -> BoolArray:

@@ -21,10 +21,11 @@ class RandomEffects:
     def __init__(self, studies: Studies) -> None:
         self.studies, self.y, self.weight = studies, studies.y, studies.weight
         self.variance, self.count = studies.size * studies.size, studies.count
+        self.weighted_y = studies.weight * studies.y
 
     def mean(self, tau_sq: float) -> float:
-        inverse = 1 / (self.variance + tau_sq)
-        return float(self.weight.dot(inverse * self.y) / self.weight.dot(inverse))
+        inverse = np.reciprocal(self.variance + tau_sq)
+        return float(self.weighted_y.dot(inverse) / self.weight.dot(inverse))
 
     def plain_mean(self) -> float:
         return float(self.weight.dot(self.y)) / self.count
@@ -34,16 +35,16 @@ class RandomEffects:
         return float(self.weight.dot(residual * residual))
 
     def dersimonian_laird(self) -> float:
-        inverse = 1 / self.variance
+        inverse = np.reciprocal(self.variance)
         precision, total = self.weight * inverse, float(self.weight.dot(inverse))
         residual = self.y - precision.dot(self.y) / total
-        scale = total - precision.dot(inverse) / total
+        scale = total - float(precision.dot(inverse)) / total
         if scale < 1e-4 * total:  # one study holds nearly all the precision, so that difference has lost its digits
             others = total - inverse
             top = precision.argmax()
             others[top] = np.delete(precision, top).sum() + (self.weight[top] - 1) * inverse[top]
             scale = precision.dot(others) / total
-        return max(0.0, float((precision.dot(residual * residual) - (self.count - 1)) / scale))
+        return max(0.0, (float(precision.dot(residual * residual)) - (self.count - 1)) / float(scale))
 
     def sidik_jonkman(self) -> float:
         crude = self._squares(self.plain_mean()) / self.count
@@ -59,7 +60,7 @@ class RandomEffects:
         tau_sq, inflation = self.dersimonian_laird(), self.count / (self.count - 1)
         with np.errstate(all="ignore"):  # a negative iterate can cancel a variance
             for _ in range(_MAX_REML_STEPS):
-                inverse = 1 / (self.variance + tau_sq)
+                inverse = np.reciprocal(self.variance + tau_sq)
                 precision = self.weight * inverse
                 residual, emphasis = self.y - precision.dot(self.y) / self.weight.dot(inverse), precision * inverse
                 excess = inflation * emphasis.dot(residual * residual) - emphasis.dot(self.variance)
@@ -70,9 +71,9 @@ class RandomEffects:
 
     def _residuals(self, tau_sq: float) -> tuple[FloatArray, float, FloatArray]:
         """Each study's precision, their total, and each squared residual over its variance."""
-        inverse = 1 / (self.variance + tau_sq)
+        inverse = np.reciprocal(self.variance + tau_sq)
         total = float(self.weight.dot(inverse))
-        residual = self.y - self.weight.dot(inverse * self.y) / total
+        residual = self.y - self.weighted_y.dot(inverse) / total
         return inverse, total, residual * residual * inverse
 
     def restricted_loglik(self, tau_sq: float) -> float:
