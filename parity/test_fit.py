@@ -187,6 +187,7 @@ def test_small_helpers(parity):
     parity(lambda api: api.maxent_LP_par([0, -0.3, 0.2]), **MAXENT)
 
 
+@pytest.mark.filterwarnings("ignore:input. the first column")
 def test_columns_are_read_by_position(parity):
     table = sample("Binomial").set_axis(["n", "y"], axis=1).assign(extra=1.0)
     parity(lambda api: api.DS_prior(table, 1, (2, 4), "Bin"))

@@ -4,15 +4,18 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from bayesgof_py.ds import gof
 from bayesgof_py.ds.basis import norms
-from bayesgof_py.ds.estimate import Estimate, Settings, estimate
+from bayesgof_py.ds.estimate import Estimate, Settings, estimate, penalty
 from bayesgof_py.ds.likelihood.objectives import MAXENT_RADIUS
+from bayesgof_py.ds.model import Prior
 from bayesgof_py.ds.moments import MomentFit
 from bayesgof_py.rbase.conditions import AccuracyWarning, ConvergenceWarning, warn
 from bayesgof_py.studies.families import BINOMIAL, Family
 from bayesgof_py.studies.maximiser import NO_OVERDISPERSION, telling
 from bayesgof_py.studies.rows import Studies
 
+_TINY_SHAPE = 0.5
 _NOTICEABLE = 0.05  # a change in a coefficient
 _COARSE_GRID_ERROR = 0.3
 _USE_LIKELIHOOD = 'DS_prior(..., estimator="ml")'
@@ -67,6 +70,21 @@ def _warn_of_silent_studies(family: Family, studies: Studies, found: Estimate, s
             )
 
 
+def _warn_of_extreme_g(family: Family, studies: Studies, prior: Prior, price: float) -> None:
+    """Under a tiny shape the few studies that say most lie beyond the ends of R's grid, which invents terms."""
+    shapes = {"Normal": (), "Beta": prior.g, "Gamma": prior.g[:1]}[prior.law.name]
+    if prior.d.flat or min(shapes, default=1) >= _TINY_SHAPE:
+        return
+    rows = studies.pooled()
+    gain = gof.loglik(family, prior, rows) - gof.loglik(family, Prior(prior.law, prior.g), rows)
+    if 2 * gain < price:
+        warn(
+            f"R's 150-point grid cannot follow a prior with a shape of {min(shapes):.2g}: the likelihood does not "
+            f"support its correction (a gain of {gain:.2g}). {_USE_LIKELIHOOD} integrates accurately.",
+            AccuracyWarning,
+        )
+
+
 def _warn_of_spread(found: Estimate) -> None:
     if found.obstacle:
         warn(
@@ -89,6 +107,7 @@ def warn_of_doubts(family: Family, studies: Studies, found: Estimate, settings: 
     if found.moments is not None:
         _warn_of_moments(found.moments, selected, settings.iters)
         _warn_of_silent_studies(family, studies, found, settings)
+        _warn_of_extreme_g(family, studies, found.prior, len(selected) * penalty(settings.criterion, studies.count))
     elif settings.maxent and np.linalg.norm(found.smoothed) > MAXENT_RADIUS:
         warn(
             f"the likelihood keeps rising as the prior tends to a set of spikes, so their width rests on a bound of "

@@ -17,6 +17,7 @@ MAX_ORDER = 50
 MAX_GRID_POINTS = 100_000
 MAX_ITERATIONS = 100_000
 MAX_DRAWS = 100_000_000
+_G_NAMES = (("mu", "tau^2"), ("alpha", "beta"), ("shape1", "shape2"))
 
 
 def warn_unused(family: Family, **arguments: Any) -> None:
@@ -63,6 +64,15 @@ def as_g(law: Law, value: Any, name: str = "g_par") -> tuple[float, float]:
         raise ValueError(f"{name}: got a whole gMLE result; pass its .estimate, {meaning}.")
     if hasattr(value, "g_par"):
         raise ValueError(f"{name}: got a whole fit; pass its .g_par, {meaning}.")
+    if isinstance(value, str):
+        raise ValueError(f"{name}: is {value!r}, not a prior's {meaning}; name that argument, as in family={value!r}.")
+    names = getattr(value, "names", None)
+    if names in _G_NAMES and (names == conjugates.NORMAL.parameter_names) != (law is conjugates.NORMAL):
+        warn(
+            f"{name}: holds {' and '.join(names)}, but is read as a {law.name} prior's {meaning}; set the family or "
+            "con_prior that it was fitted for.",
+            UserWarning,
+        )
     a, b = as_pair(value, name, meaning)
     if law is conjugates.NORMAL and b == 0:
         raise ValueError(

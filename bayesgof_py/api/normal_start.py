@@ -126,6 +126,8 @@ def gMLE_nn(
     if weights is not None:
         studies = studies.take(studies.informative)
     method, exact = checks.match_arg(method, _METHODS, "method"), checks.as_flag(exact, "exact")
+    if isinstance(fixed, str) and fixed in _METHODS:
+        raise ValueError(f"fixed: is {fixed!r}; pass True or False, and name the method, as in method={fixed!r}.")
     if checks.as_flag(fixed, "fixed"):
         return NormalFit(RandomEffects(studies).mean(0))
     estimate = _checked_estimate(studies, method, exact, "value")

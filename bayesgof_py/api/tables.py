@@ -16,7 +16,6 @@ from bayesgof_py.studies.rows import Studies
 
 _LABEL = re.compile(r"(.*[ ._])?id|index|year|study|unnamed: 0", re.IGNORECASE)
 _TRIALS = re.compile(r"n|trials|total", re.IGNORECASE)
-_ERROR = re.compile(r"sei?|std[ ._]?err(or)?", re.IGNORECASE)
 _VARIANCE = re.compile(r"vi?|var(iance)?", re.IGNORECASE)
 
 
@@ -29,7 +28,10 @@ def _columns(table: Any, name: str, second: str) -> tuple[list[Any], list[Any]]:
     else:
         array = checks.as_array(table, name)
         if array.ndim == 2 and array.shape[0] == 2 and array.shape[1] > 2:
-            raise ValueError(f"{name}: has 2 rows and {array.shape[1]} columns; put y and {second} in columns.")
+            raise ValueError(
+                f"{name}: has 2 rows and {array.shape[1]} columns; put y and {second} in columns, as "
+                f"np.column_stack([y, {second}]) does."
+            )
         columns, headings = list(array.T) if array.ndim == 2 else [array], []
     if len(columns) < 2:
         raise ValueError(
@@ -51,7 +53,7 @@ def _doubt(family: Family, studies: Studies, name: str, headings: list[Any]) -> 
     first, second = map(str, headings[:2])
     y, size = studies.y, studies.size
     numbering = len(headings) > 2 and (_LABEL.fullmatch(first) or (len(y) > 4 and (np.diff(y) == 1).all()))
-    if numbering or _ERROR.fullmatch(first) or (second == "y" and family.size_column in headings):
+    if numbering or (second == "y" and family.size_column in headings):
         return f"the first column does not look like the studies' results. {_how_read(family, name, headings)}"
     if family is NORMAL and _VARIANCE.fullmatch(second):
         return f"the column {second!r} is read as standard errors. If it holds variances, pass their square roots."
@@ -62,6 +64,8 @@ def _doubt(family: Family, studies: Studies, name: str, headings: list[Any]) -> 
 
 def table_studies(family: Family, table: Any, name: str, exposure: Any, weights: Any, whole_counts: bool) -> Studies:
     """From R's `input`: two columns, or one vector of counts or waiting times."""
+    if isinstance(table, str):
+        raise ValueError(f"{name}: is the text {table!r}; pass the table itself, from bg.data or pandas.read_csv.")
     if exposure is not None and family is not POISSON:
         raise ValueError(f"exposure: belongs to the Poisson family, not the {family.name}; leave it out.")
     if family.size_column is None:

@@ -1,5 +1,6 @@
 """Checks of users' arguments. Each error names the argument, the row and the remedy."""
 
+import dataclasses
 import math
 import numbers
 from collections.abc import Callable, Sequence
@@ -55,6 +56,9 @@ def as_array(value: Any, name: str) -> FloatArray:
         return plain.astype(float)
     if value is None:
         raise ValueError(f"{name}: got None; pass numbers.")
+    if isinstance(value, str) or dataclasses.is_dataclass(value):
+        what = f"the text {value!r:.60}" if isinstance(value, str) else f"a whole {type(value).__name__}"
+        raise ValueError(f"{name}: is {what}, which is not a number; check the order of the arguments, or name them.")
     if isinstance(value, np.ma.MaskedArray):
         value = np.ma.filled(value.astype(float), np.nan)
     try:

@@ -54,6 +54,10 @@ class NamedVector(np.ndarray):
         return part
 
     def __setitem__(self, key: Any, value: Any) -> None:
+        if not self.flags.writeable:
+            raise ValueError(
+                "a result is read-only; edit a .copy(), and pass that to dataclasses.replace(result, ...)."
+            )
         self.view(np.ndarray)[self._position(key)] = value
 
     def copy(self, order: Any = "C") -> Any:

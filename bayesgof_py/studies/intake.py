@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayesgof_py.rbase import checks
+from bayesgof_py.rbase.conditions import warn
 from bayesgof_py.rbase.labels import paired
 from bayesgof_py.rbase.types import BoolArray, FloatArray
 from bayesgof_py.studies.families import BINOMIAL, EXPONENTIAL, FAMILIES, NORMAL, POISSON, Family
@@ -54,6 +55,8 @@ def as_studies(
     )
     if not _plainly_valid(family, studies):
         _Checker(studies, keep_missing).check_studies(family, names, whole_counts)
+    if index is not None and family is NORMAL and _is_error(y) and not _is_error(size):
+        warn(f"{y_name}: is named {y.name!r}; the estimates come first, and their standard errors second.", UserWarning)
     if weights is not None:
         _Checker(studies, keep_missing).check_weights(whole_weights)
     return studies
@@ -67,6 +70,10 @@ def require_several(rows: Studies, name: str) -> Studies:
             "from two or more."
         )
     return rows
+
+
+def _is_error(column: Any) -> bool:
+    return getattr(column, "name", None) in ("se", "SE", "sei", "stderr", "std_error", "std.error")
 
 
 def _beside(y: FloatArray, value: Any, names: tuple[str, str], recycle: bool) -> FloatArray:

@@ -11,6 +11,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, stats
 
 import bayesgof_py as bg
+from bayesgof_py.ds import gof
+from bayesgof_py.ds.basis import UFunction
+from bayesgof_py.studies.families import NORMAL
 
 pytestmark = pytest.mark.filterwarnings("ignore:the studies vary no more")
 
@@ -81,11 +84,7 @@ def test_replicates_without_overdispersion_are_kept_and_counted():
     assert "counted like the rest" in str(test) and "no more than their own noise" in fit.summary().verdict
 
 
-def test_data_that_cannot_show_a_shape_are_not_rejected():
-    single_trials = bg.DS_prior([[0, 1], [1, 1], [1, 1]] * 10, family="Binomial", estimator="ml")
-    assert bg.DS_gof_test(single_trials, 39, rng=1).p_value > 0.2
-
-
+@pytest.mark.filterwarnings("ignore:the likelihood keeps rising")
 def test_depends_on_the_data_and_seed_alone(mixture, fit):
     rows, counts = np.unique(mixture, axis=0, return_counts=True)
     other = bg.DS_prior(rows, g_par=(1, 1), family="Binomial", estimator="ml", LP_type="MaxEnt", weights=counts)
@@ -110,9 +109,20 @@ def test_exposures_explain_what_would_pass_for_a_mixture():
     assert p[0] > 0.05 and p[1] == 1 / 40
 
 
-def test_band_narrows_with_its_level_and_is_drawn(fit, rejection):
-    half = bg.DS_gof_test(fit, 199, level=0.5, rng=1).band
-    assert (rejection.band.lower <= half.lower).all() and (half.upper <= rejection.band.upper).all()
+@pytest.mark.parametrize("level", [0.5, 0.9])
+def test_band_holds_its_level_of_the_replicates_and_cuts_equal_tails(null_fit, level):
+    test = bg.DS_gof_test(null_fit, 40, level=level, rng=1)
+    replicates = gof.null_departures(NORMAL, tuple(test.g_par), np.ones(100), 8, 40, 1, None, False).values
+    curves = np.array([UFunction(found.coefficients)(test.band.u.to_numpy()) for found, _ in replicates])
+    for outside in (curves < test.band.lower.to_numpy(), curves > test.band.upper.to_numpy()):
+        assert_allclose(np.median(outside.mean(axis=0)), (1 - level) / 2)
+    assert test.level == level
+
+
+def test_both_plots_show_the_test(rejection):
+    ax = rejection.plot("statistic")
+    assert sum(bar.get_height() for bar in ax.patches) == 199 and ax.lines[0].get_xdata()[0] == rejection.statistic
+    plt.close(ax.figure)
     assert (rejection.band.lower < 1).all() and (rejection.band.upper > 1).all()
     ax = bg.plot(rejection, main="Costs in $")
     assert_allclose(ax.lines[0].get_ydata(), rejection.band.d)

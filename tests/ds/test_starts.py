@@ -111,6 +111,32 @@ def test_reml_in_small_units():
     assert_allclose(small, large, rtol=1e-10)
 
 
+# metafor 3.8-1: rma(y, sei = se, method = , control = list(threshold = 1e-14)), with "HE" for "MoM"
+@pytest.mark.parametrize(
+    ("method", "expected"),
+    [
+        ("DL", (0.30235799648, 0.043051935674)),
+        ("SJ", (0.3359130051, 0.11159020786)),
+        ("REML", (0.2857064367, 0.029016655882)),
+        ("MoM", (0.3364609361, 0.113575)),
+    ],
+)
+def test_exact_estimators_are_metafors(method, expected):
+    y, se = [0.1, 0.42, 0.55, -0.2, 0.35, 0.6, 0.05, 0.3, 1.4], [0.04, 0.25, 0.3, 0.35, 0.2, 0.4, 0.3, 0.25, 0.45]
+    assert_allclose(bg.gMLE_nn(y, se, method=method, exact=True).estimate, expected, rtol=1e-9)
+
+
+def test_exact_reml_is_the_highest_point_of_the_restricted_likelihood():
+    rng, grid = np.random.default_rng(0), np.append(0, np.geomspace(1e-6, 1e4, 2000))
+    for count in rng.integers(2, 12, 100):
+        se = rng.lognormal(0, 1.5, count)
+        y = rng.normal(0, se) + rng.standard_t(3, count)
+        found = bg.gMLE_nn(y, se, method="REML", exact=True).tau_sq
+        w = 1 / (se**2 + np.append(found, grid)[:, None])
+        deviance = np.log(w.sum(axis=1)) + (w * (y - (w @ y / w.sum(axis=1))[:, None]) ** 2 - np.log(w)).sum(axis=1)
+        assert deviance[0] <= deviance.min() + 1e-10
+
+
 def test_moments_with_negative_weights():
     y, se = [0.0, 0.1, 0.3], [0.1, 1, 2]
     with pytest.warns(bg.AccuracyWarning, match="negative variance"):

@@ -68,7 +68,8 @@ def starts():
             def normal(d, exact=exact, method=method, **weights):
                 return moments(*bg.gMLE_nn(d.y, d.n, method=method, exact=exact, **weights).estimate)
 
-            yield start(bg.gMLE_nn, f"{method}-{mode}", NORMAL, normal, tolerance=tolerance)
+            breaks = {} if exact and method == "REML" else {"empty": "by its definition it counts every study"}
+            yield start(bg.gMLE_nn, f"{method}-{mode}", NORMAL, normal, tolerance=tolerance, breaks=breaks)
     yield start(bg.gMLE_eg, "", TIMES, lambda d, **weights: gamma_moments(*bg.gMLE_eg(d.y, **weights)))
 
 

@@ -17,6 +17,7 @@ from bayesgof_py.studies import families
 from bayesgof_py.studies.rows import Studies
 
 FAMILIES = ["Normal", "Binomial", "Poisson", "Exponential"]
+pytestmark = pytest.mark.filterwarnings("ignore:the likelihood keeps rising")
 FORMS = ["L2", "MaxEnt"]
 
 
