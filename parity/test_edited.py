@@ -16,7 +16,7 @@ EDITS = {
     "g.par[2] <- 12": lambda fit: {"g_par": np.array([fit.g_par[0], 12])},
     "prior.fit$cdf <- 1:1000": lambda fit: {"prior_fit": fit.prior_fit.assign(cdf=np.arange(1000) + 1)},
     "UF.data$note <- 'a'": lambda fit: {"UF_data": fit.UF_data.assign(note="a")},
-    "obs.data$site <- 'a'": lambda fit: {"obs_data": fit.obs_data.assign(site="a")},
+    "obs.data$site <- 7": lambda fit: {"obs_data": fit.obs_data.assign(site=7)},
     "obs.data <- fit$obs.data[41:70, ]": lambda fit: {"obs_data": fit.obs_data[40:]},
 }
 IN_R = """local({{

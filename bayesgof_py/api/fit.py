@@ -109,11 +109,14 @@ class DSPrior(RList):
         theta, conjugate, density = _columns(
             densities, "theta.vals", "parm.prior", "ds.prior" if "ds.prior" in densities else "parm.prior"
         )
+        u, heights = _columns(u_function, "UF.x", "UF.y")
+        if d.flat:  # R then ignores what the tables hold of an earlier correction
+            heights, density = np.ones(len(u)), conjugate
         return FitParts(
             family,
             Prior(family.law, (float(self.g_par[0]), float(self.g_par[1])), d),
             Studies.of(y, size, self.weights, index),
-            Table(theta, conjugate, *_columns(u_function, "UF.x", "UF.y"), conjugate if d.flat else density),
+            Table(theta, conjugate, u, heights, density),
             densities,
             self.estimator,
             self.exposure is not None,

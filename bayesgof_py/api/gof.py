@@ -16,7 +16,7 @@ from bayesgof_py.api.inputs import MAX_DRAWS
 from bayesgof_py.api.plots import Labels
 from bayesgof_py.api.resampling import as_replicates
 from bayesgof_py.api.results import frame
-from bayesgof_py.api.summary import NO_SHAPE, U_GRID, conjugate_departure, show_g, term_names
+from bayesgof_py.api.summary import U_GRID, conjugate_departure, show_g, term_names, why_no_shape
 from bayesgof_py.ds import gof
 from bayesgof_py.ds.basis import UFunction, lp_basis
 from bayesgof_py.rbase import checks
@@ -54,6 +54,8 @@ class GofTest(RList):
         Whether the studies vary more than their own noise explains.
     not_overdispersed : int
         The number of replicates that do not. They count like the others.
+    obstacle : str
+        Why the data cannot identify a prior at all, or "".
     """
 
     r_class = "DS_GF_test"
@@ -72,6 +74,7 @@ class GofTest(RList):
     overdispersed: bool
     not_overdispersed: int
     fam: str
+    obstacle: str = ""
 
     def __str__(self) -> str:
         count, law = len(self.boot_statistic), families.FAMILIES[self.fam].law.name
@@ -84,7 +87,7 @@ class GofTest(RList):
         ]
         if self.not_overdispersed:
             lines.append(f"replicates with no overdispersion, counted like the rest: {self.not_overdispersed:,}")
-        return "\n".join(lines + ([] if self.overdispersed else textwrap.wrap(NO_SHAPE, LINE_WIDTH)))
+        return "\n".join(lines + ([] if self.overdispersed else textwrap.wrap(why_no_shape(self.obstacle), LINE_WIDTH)))
 
     def plot(self, plot_type: str = "Ufunc", *, ax: Axes | None = None, **labels: Unpack[Labels]) -> Axes:
         """Draw the test and return the axes.
@@ -159,4 +162,5 @@ def DS_gof_test(
         overdispersed=conjugate.overdispersed,
         not_overdispersed=sum(not overdispersed for _, overdispersed in null),
         fam=family.name,
+        obstacle=conjugate.obstacle,
     )

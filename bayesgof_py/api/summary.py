@@ -23,7 +23,12 @@ U_GRID = np.linspace(0, 1, 201)
 _STRONG_EVIDENCE = 6.0  # a fall in BIC
 _CLEARLY_LESS_LIKELY = 3.0  # in log-likelihood: g lies outside the 95% likelihood region of its two parameters
 _CONJUGATE_PREFERRED = "BIC finds a conjugate prior enough; DS_gof_test can detect smaller departures."
-NO_SHAPE = "The studies vary no more than their own noise explains, so they say little about a prior's shape."
+
+
+def why_no_shape(obstacle: str) -> str:
+    if obstacle:
+        return f"The data cannot identify the prior: {obstacle}."
+    return "The studies vary no more than their own noise explains, so they say little about a prior's shape."
 
 
 def show_g(g: NamedVector) -> str:
@@ -130,10 +135,8 @@ def summarise(fit: FitParts) -> FitSummary:
     if rival.statistic - price > max(gain, 0) + BIC_MARGIN:
         options = 'estimator="ml", LP_type="L2" and no g_par' if fit.estimator == "ml" else 'estimator="ml"'
         sentences.append(f"A correction with {term_names(rival.coefficients)} does better; refit with {options}.")
-    elif conjugate.obstacle:
-        sentences.append(f"The data cannot identify the prior: {conjugate.obstacle}.")
     elif not supported:
-        sentences.append(_CONJUGATE_PREFERRED if conjugate.overdispersed else NO_SHAPE)
+        sentences.append(_CONJUGATE_PREFERRED if conjugate.overdispersed else why_no_shape(conjugate.obstacle))
     if (lowest := prior.d(U_GRID).min()) < 0:
         sentences.append(f"The U-function falls to {lowest:.2g}, so it was cut off at 0 and rescaled to be a density.")
     if not fit.converged:

@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal, assert_index_equal
 
 import bayesgof_py as bg
 
-pytestmark = pytest.mark.filterwarnings("ignore::bayesgof_py.AccuracyWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::bayesgof_py.AccuracyWarning", "ignore::bayesgof_py.ConvergenceWarning")
 
 
 @pytest.fixture

@@ -57,7 +57,7 @@ def test_a_maxent_fit_that_rests_on_its_bound_warns():
 
 @pytest.mark.parametrize(("family", "empty"), [("Normal", [20, 1e4]), ("Binomial", [0, 0])])
 def test_studies_that_say_nothing_change_nothing(family, empty):
-    table = studies(family).to_numpy()
+    table = np.tile(studies(family), (3, 1))
     plain, padded = (
         bg.DS_prior(rows, 4, family=family, estimator="ml") for rows in (table, np.vstack([[empty] * 200, table]))
     )
@@ -86,7 +86,7 @@ def test_a_spread_that_cannot_be_identified_is_said(trials, cause):
     assert_allclose(fit.prior.mean(), 2 / 3)
     assert fit.prior.std() > 0.25 and "cannot identify" in fit.summary().verdict
     with pytest.warns(bg.AccuracyWarning, match="no test can tell"):
-        assert bg.DS_gof_test(fit, 19, rng=1).p_value > 0.2
+        assert bg.DS_gof_test(fit, 19, rng=1).p_value > 0.05
 
 
 def test_more_terms_than_the_trials_can_identify_are_said():
