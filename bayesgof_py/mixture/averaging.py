@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from bayesgof_py.mixture import hyperprior
+from bayesgof_py.mixture.anchor import refined
 from bayesgof_py.mixture.binning import Placed, binned
 from bayesgof_py.mixture.condensing import LocalPriors, condensed
-from bayesgof_py.mixture.dictionary import Dictionary, lay_out
+from bayesgof_py.mixture.dictionary import Dictionary, Grid, lay_out
 from bayesgof_py.mixture.prior import PriorDraws
 from bayesgof_py.mixture.sampler import ISLANDS, Chains, Target
 from bayesgof_py.mixture.scales import Scale
@@ -18,10 +19,13 @@ from bayesgof_py.mixture.survey import survey
 from bayesgof_py.rbase.types import FloatArray
 from bayesgof_py.studies.rows import row_blocks
 
-SETTLED = 0.03  # the Monte Carlo error of any estimate, in posterior standard deviations, at which sampling stops
-UNSETTLED = 0.1  # and the error that earns a warning, if it is left after the longest run
+SETTLED = 0.08  # the Monte Carlo error of any estimate, in posterior standard deviations, at which sampling stops
+UNSETTLED = 0.15  # and the error that earns a warning, if it is left after the longest run
 _MOST_DOUBLINGS = 4
-_DRAWS_PER_CHAIN = 10
+_DRAWS_PER_CHAIN = 8
+_THINNING = 3
+_CELLS = 1200
+_MOST=24
 _PROBES = 16
 _SMALLEST_LOG = -60.0  # keeps products of single-precision numbers from underflowing
 
@@ -46,8 +50,9 @@ class Table:
 def tabulate(scale: Scale, placed: Placed) -> Table:
     placed = Placed(*scale.absorb(placed.studies, placed.offset), placed.doubt)
     seen = survey(scale, placed.studies, placed.offset)
-    atoms = lay_out(scale, seen, placed.studies.count)
-    bins, cell = binned(scale, placed, seen, atoms)
+    grid = Grid.of(seen)
+    bins, cell = binned(scale, placed, seen, grid)
+    atoms = lay_out(scale, seen, refined(scale, seen, grid, bins), placed.studies.count)
     likelihood = np.empty((len(atoms.a), len(bins.offset)), dtype=np.float32)
     for columns in row_blocks(len(bins.offset), len(atoms.a) // 2):
         block = bins.take(columns)
@@ -102,18 +107,18 @@ def sample(
 ) -> tuple[PriorDraws, NDArray[np.intp]]:
     """Draws of the prior, and which of the dictionary's atoms they use. A `rough` run is never prolonged."""
     atoms, bins = table.dictionary, len(table.bins.offset)
-    count = ISLANDS * int(np.clip(1200 // bins, 4 if bins > 500 else 6, 24))
+    count = ISLANDS * int(np.clip(_CELLS // bins, 4 if bins > 500 else 6, _MOST))
     chains = Chains(table.target(), count, rng)
     chains.temper()
     gauge = _Gauge(table)
     kept: list[tuple[NDArray[np.intp], FloatArray]] = []
     for doubling in range(_MOST_DOUBLINGS + 1):
         kept = kept[3::2]  # each doubling forgets the first third of the run so far
-        while len(kept) < _DRAWS_PER_CHAIN:
-            for _ in range(3 << doubling):
-                chains.advance()
-                tick(0)
-            kept.append((chains.member.copy(), chains.share.copy()))
+        thinning = _THINNING << doubling
+        for step, _ in enumerate(chains.run(thinning * (_DRAWS_PER_CHAIN - len(kept))), 1):
+            tick(0)
+            if step % thinning == 0:
+                kept.append((chains.member.copy(), chains.share.copy()))
         member, share = map(np.concatenate, zip(*kept, strict=True))
         weights = _on_atoms(atoms, member, share)
         error = gauge.error(weights, count)

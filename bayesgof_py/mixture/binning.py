@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesgof_py.mixture.dictionary import CENTRES, Dictionary
+from bayesgof_py.mixture.dictionary import Grid
 from bayesgof_py.mixture.scales import Scale
 from bayesgof_py.mixture.survey import Survey
 from bayesgof_py.rbase.types import FloatArray
@@ -35,11 +35,10 @@ class Placed:
         return scale.shifted(*priors, self.offset) if self.offset.any() else priors
 
 
-def binned(scale: Scale, placed: Placed, survey: Survey, dictionary: Dictionary) -> tuple[Placed, NDArray[np.intp]]:
+def binned(scale: Scale, placed: Placed, survey: Survey, grid: Grid) -> tuple[Placed, NDArray[np.intp]]:
     """One average study for each cell of estimate, precision, offset and doubt that holds any; each row's cell."""
     studies = placed.studies
-    widths = len(dictionary.width) // CENTRES
-    centres, finest = dictionary.centre[::widths], dictionary.width[::widths]
+    centres, finest = grid.centres.at, grid.atom_widths()[:, 0]
     z = survey.z
     # No prior is narrower than `finest`, and beyond the centres they widen with the distance.
     beyond = np.maximum(np.maximum(centres[0] - z, z - centres[-1]), 0)
@@ -48,8 +47,8 @@ def binned(scale: Scale, placed: Placed, survey: Survey, dictionary: Dictionary)
     widening = np.log1p(placed.doubt * (survey.stretch / blur) ** 2) / 2
     few = scale.few_events(studies)
     log_size = np.log(studies.size / studies.size[0])
-    # A bin of width h hides a variance of h^2 / 12, which must stay below the sampling error.
-    step = 1e-4 * np.e if studies.count <= _EXACT_UP_TO else 0.71 * studies.count**-0.11
+    # A bin of width h hides a variance of h^2 / 12, which must stay below the sampling error, or be made up for.
+    step = 1e-4 * np.e if studies.count <= _EXACT_UP_TO else scale.coarseness * studies.count**-0.11
     while True:
         level = np.rint(log_blur / (0.6 * step))
         place = np.rint((z - survey.centre) / (step * survey.typical_noise * np.exp(0.6 * step * level)))
@@ -60,17 +59,12 @@ def binned(scale: Scale, placed: Placed, survey: Survey, dictionary: Dictionary)
         step *= 1.25
     weight = np.bincount(cell, studies.weight)
 
-    def average(values: FloatArray) -> FloatArray:
+    def average(values: FloatArray, scatter: bool = False) -> FloatArray:
+        if scatter:
+            values = (values - average(values)[cell]) ** 2
         return np.bincount(cell, studies.weight * values) / weight
 
-    size = average(studies.size)
-    y = average(studies.y)
-    if scale.counts:  # a count that is not small is binned by its rate, whatever its size
-        y = np.where(
-            average(few) != 0,
-            y,
-            np.minimum(average(studies.y / studies.size) * size, scale.family.law.support[1] * size),
-        )
+    y, size = scale.binned(studies, average)
     return Placed(Studies(y, size, weight), average(placed.offset), average(placed.doubt)), cell
 
 

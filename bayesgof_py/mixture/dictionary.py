@@ -11,8 +11,8 @@ from bayesgof_py.mixture.scales import Scale
 from bayesgof_py.mixture.survey import Survey
 from bayesgof_py.rbase.types import FloatArray
 
-CENTRES = 48
-_FINE_WIDTHS = 16
+_CENTRES = 44
+_FINE_WIDTHS = 14
 _LEAST_WIDTH = 0.35  # in spacings of the centres: a narrower prior could fall between two studies' likelihoods
 
 
@@ -31,10 +31,50 @@ class Dictionary:
     blend: sparse.csr_array
     net: FloatArray  # the safety net's weights, which every mixture has
     log_prior: FloatArray  # 2 x shapes x centres x widths
+    grid: object
 
 
-def _centres(survey: Survey) -> tuple[FloatArray, FloatArray]:
-    """Centres, close where the studies are dense and closest at their mode, and the spacing about each."""
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """Rising points, each of which stands for the stretch from `low` to `high`."""
+
+    at: FloatArray
+    low: FloatArray
+    high: FloatArray
+
+    def refined(self, best: float, error: float) -> "Axis":
+        """With a few points about `best`, one standard error apart, where that is closer than the others are."""
+        step = 1.1 * error
+        if step > 0.8 * np.interp(best, self.at, self.high - self.low):
+            return self
+        new = best + step * np.arange(-2, 3)
+        new = new[(new > self.at[0]) & (new < self.at[-1])]
+        kept = (np.abs(self.at - best) > 2.6 * step) | (self.at == self.at[0]) | (self.at == self.at[-1])
+        at, order = np.unique(np.append(self.at[kept], new), return_index=True)
+        low, high = np.append(self.low[kept], new - step / 2), np.append(self.high[kept], new + step / 2)
+        return Axis(at, low[order], high[order])
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Centres by widths. No atom is narrower than `least`, which is below what the studies can resolve."""
+
+    centres: Axis
+    widths: Axis
+    least: float
+
+    @classmethod
+    def of(cls, survey: Survey) -> "Grid":
+        centres = _centres(survey)
+        return cls(centres, _widths(survey, centres), hyperprior.LEAST_WIDTH * survey.resolution)
+
+    def atom_widths(self) -> FloatArray:
+        spacing = self.centres.high - self.centres.low
+        return np.maximum(np.hypot(self.widths.at, self.least), _LEAST_WIDTH * spacing[:, None])
+
+
+def _centres(survey: Survey) -> Axis:
+    """Close where the studies are dense, and closest at their mode."""
     marks, typical = survey.landmarks, survey.typical_noise
     distinct = np.unique(marks)
     distances = np.sort(np.abs(marks[:, None] - distinct), axis=1)
@@ -55,18 +95,21 @@ def _centres(survey: Survey) -> tuple[FloatArray, FloatArray]:
         + 0.17 / np.pi * np.arctan((nodes - mode) / peak)
         + 0.45 / np.pi * np.arctan((nodes - survey.centre) / (1.5 * survey.spread))
     )
-    levels = (np.arange(CENTRES)[:, None] + [0.25, 0.5, 0.75]) / CENTRES
+    levels = (np.arange(_CENTRES)[:, None] + [0.25, 0.5, 0.75]) / _CENTRES
     before, centres, after = np.interp(share[0] + levels * (share[-1] - share[0]), share, nodes).T
-    return centres, 4 * np.minimum(after - centres, centres - before)
+    half = 2 * np.minimum(after - centres, centres - before)
+    return Axis(centres, centres - half, centres + half)
 
 
-def _widths(survey: Survey, spacing: FloatArray) -> FloatArray:
+def _widths(survey: Survey, centres: Axis) -> Axis:
     """Even steps among widths that the noise hides, then even ratios, then leaps until every study is in reach."""
-    unit = max(survey.typical_noise / 2, 2 * spacing.min())
+    unit = max(survey.typical_noise / 2, 2 * (centres.high - centres.low).min())
     top = np.arcsinh(2.5 * max(survey.spread, unit) / unit)
     fine = unit * np.sinh((np.arange(_FINE_WIDTHS) + 0.5) / _FINE_WIDTHS * top)
     leaps = fine[-1] * np.cumprod([1.3, 1.4, 1.6, 1.8] + [2.5] * 10)
-    return np.concatenate([fine, leaps[:4], leaps[4:][leaps[4:] < survey.ends[1] - survey.ends[0]]])
+    widths = np.concatenate([fine, leaps[:4], leaps[4:][leaps[4:] < survey.ends[1] - survey.ends[0]]])
+    edges = (widths[1:] + widths[:-1]) / 2
+    return Axis(widths, np.append(0, edges), np.append(edges, 1.5 * widths[-1]))
 
 
 def _nearest(grid: FloatArray, values: FloatArray) -> NDArray[np.intp]:
@@ -86,15 +129,16 @@ def _blend(centres: FloatArray, widths: FloatArray) -> sparse.csr_array:
     return sparse.csr_array((np.concatenate(weights), np.concatenate(columns), starts), shape=(len(starts) - 1, size))
 
 
-def lay_out(scale: Scale, survey: Survey, count: float) -> Dictionary:
-    centres, spacing = _centres(survey)
-    widths = _widths(survey, spacing)
-    centre = np.repeat(centres, len(widths))
-    width = np.maximum(widths, _LEAST_WIDTH * spacing[:, None]).ravel()
+def lay_out(scale: Scale, survey: Survey, grid: Grid, count: float) -> Dictionary:
+    centres, widths = grid.centres, grid.widths
+    centre, width = np.repeat(centres.at, len(widths.at)), grid.atom_widths().ravel()
     net = hyperprior.safety_net(survey.reach, count)
     far = scale.safety_net(survey.line_centre, survey.spread, np.arange(1.0, len(net) + 1))
     a, b = map(np.append, scale.conjugate(centre, width), far)
     log_prior = hyperprior.log_probabilities(
-        (centres - survey.centre) / survey.spread, spacing / survey.spread, widths / survey.spread, count
+        (centres.at - survey.centre) / survey.spread,
+        centres.high - centres.low,
+        np.array([widths.low, widths.high]) / survey.spread,
+        count,
     )
-    return Dictionary(centre, width, a, b, _blend(centres, widths), net, log_prior)
+    return Dictionary(centre, width, a, b, _blend(centres.at, widths.at), net, log_prior, grid)

@@ -28,6 +28,7 @@ SPARE = 12  # priors of the safety net beyond the farthest study, for new ones
 # The probabilities of 1, 2, ... components, and the Dirichlet parameter of their weights.
 COUNT = np.array([0.35, 0.3, 0.18, 0.09, 0.05, 0.02, 0.007, 0.003])
 CONCENTRATION = 1.5
+LEAST_WIDTH = 0.55  # in units of the least spread that the studies could show
 # In each table, the first row is for a lone component and the second for one of several.
 SHAPE = np.array(
     [
@@ -45,11 +46,11 @@ def safety_net(reach: int, count: float) -> FloatArray:
     return 0.02 / (count + 20) / np.cumprod([1.0] + [2.5] * (reach - 1) + [50.0] * SPARE)
 
 
-def log_probabilities(centres, spacing, widths, count):
-    edges = (widths[1:] + widths[:-1]) / 2
+def log_probabilities(centres: FloatArray, spacing: FloatArray, edges: FloatArray, count: float) -> FloatArray:
+    """Of each shape, centre and width, for a lone component and for one of several. `edges` bound the widths."""
     median, power, spike = np.moveaxis(WIDTH[:, np.minimum(np.arange(len(SHAPES)), 1)], -1, 0)[..., None]
-    beyond = (1 - spike) / (1 + (edges / median) ** power)
-    width = -np.diff(beyond, prepend=1, append=0)
+    low, high = (1 / (1 + (edge / median) ** power) for edge in edges)
+    width = (1 - spike) * (low - high) + spike * (edges[0] == 0)
     centre = spacing * (1 + (centres / (CENTRE[:, None] * (1 + 3 / count))) ** 2 / 3) ** -2
-    centre /= centre.sum(1, keepdims=True)
-    return np.log(SHAPE)[:, :, None, None] + np.log(centre)[:, None, :, None] + np.log(width)[:, :, None, :]
+    shape, centre, width = (np.log(p / p.sum(-1, keepdims=True)) for p in (SHAPE, centre, width))
+    return shape[:, :, None, None] + centre[:, None, :, None] + width[:, :, None, :]

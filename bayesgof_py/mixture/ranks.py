@@ -4,10 +4,11 @@ import numpy as np
 from scipy import special
 
 from bayesgof_py.mixture.model import Posteriors
+from bayesgof_py.mixture.scales import scale_of
 from bayesgof_py.rbase.types import FloatArray
 from bayesgof_py.studies.rows import row_blocks
 
-_POINTS_IN_ALL = 10_000  # times the laws of a posterior
+_POINTS_IN_ALL = 6000  # times the laws of a posterior
 _LEAST_WEIGHT = 1e-4
 
 
@@ -29,8 +30,9 @@ def expected_ranks(posteriors: Posteriors, weight: FloatArray) -> FloatArray:
         return column, share, blends.scale.sketch(z, blends.a[law, column], blends.b[law, column])
 
     # Cells so narrow that a tie within one hardly matters.
-    some = points(slice(None, None, 1 + len(weight) // 4000))[2]
-    edges = np.unique(some)
+    means = [posteriors.take(rows).mean_and_variance()[0] for rows in row_blocks(len(weight), 16)]
+    some = points(slice(None, None, 1 + len(weight) * count // 4000))[2]
+    edges = np.unique(np.append(some, scale_of(posteriors.family).family.law.to_line(np.concatenate(means))))
     mass, blocks = np.zeros(len(edges) + 1), []
     for rows in row_blocks(len(weight), 4 * count):
         column, share, at = points(rows)

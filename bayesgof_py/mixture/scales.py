@@ -5,6 +5,7 @@ Priors are laid out on a *working scale* z, where a study's noise hardly depends
 """
 
 from abc import ABC, abstractmethod
+from typing import Protocol
 
 import numpy as np
 from scipy import special
@@ -15,6 +16,11 @@ from bayesgof_py.studies.families import BINOMIAL, EXPONENTIAL, NORMAL, POISSON,
 from bayesgof_py.studies.rows import Studies
 
 _PSEUDO_COUNT = 0.25
+
+
+class Average(Protocol):
+    def __call__(self, values: FloatArray, scatter: bool = False) -> FloatArray:
+        """The values' mean within each bin, or their variance."""
 
 
 def quantile(values: FloatArray, weight: FloatArray, levels: Values) -> Values:
@@ -38,6 +44,7 @@ class Scale(ABC):
     family: Family
     link: str
     counts = False
+    coarseness = 0.71  # of its bins
     bounds: tuple[float, float] = (-np.inf, np.inf)
 
     @abstractmethod
@@ -104,13 +111,27 @@ class Scale(ABC):
         """How many priors of the safety net it takes to go this far along the line."""
         return distance
 
+    def binned(self, studies: Studies, average: Average) -> Pair:
+        """The y and the size that stand for each bin. `average` takes a mean within each."""
+        y, size = average(studies.y), average(studies.size)
+        if not self.counts:
+            return y, size
+        # A count that is not small is binned by its rate, whatever its size.
+        rate = np.minimum(average(studies.y / studies.size), self.family.law.support[1])
+        return np.where(average(self.few_events(studies)) != 0, y, rate * size), size
+
     def few_events(self, studies: Studies) -> FloatArray:
         """A code for counts so small that each must be told from the next; 0 for other studies."""
         return np.zeros(len(studies.y))
 
 
 class _Normal(Scale):
-    family, link = NORMAL, "identity"
+    family, link, coarseness = NORMAL, "identity", 1.2
+
+    def binned(self, studies: Studies, average: Average) -> Pair:
+        # Sheppard's correction: a bin's mean varies less than its studies do.
+        y, variance = average(studies.y), average(studies.size**2)
+        return y, np.sqrt(np.maximum(variance - average(studies.y, scatter=True), variance / 2))
 
     def rough(self, studies: Studies) -> Pair:
         return studies.y, studies.size

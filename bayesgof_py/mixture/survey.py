@@ -21,6 +21,7 @@ class Survey:
     centre: float
     spread: float
     typical_noise: float
+    resolution: float  # the spread of true values that would be one standard error from none
     landmarks: FloatArray  # evenly spaced quantiles of z
     ends: tuple[float, float]  # beyond which no study can be shown to lie
     line_centre: float
@@ -32,7 +33,8 @@ def survey(scale: Scale, studies: Studies, offset: FloatArray) -> Survey:
     line = line - offset
     z, noise = scale.to_work(line, line_noise)
     count = studies.weight
-    typical, usual = quantile(noise, count, [0.3, 0.5])
+    fine, typical, usual = quantile(noise, count, [0.1, 0.3, 0.5])
+    resolution = fine * (2 / (count @ np.minimum(fine / noise, 1) ** 4 + 20)) ** 0.25
     scatter = quantile(np.abs(z - quantile(z, count, 0.5)), count, 0.5)
     # Studies far noisier than the rest are scattered by their noise alone.
     weight = count / (1 + (noise / (3 * np.hypot(usual, scatter))) ** 4)
@@ -48,5 +50,5 @@ def survey(scale: Scale, studies: Studies, offset: FloatArray) -> Survey:
     line_centre = quantile(line, weight, 0.5)
     reach = scale.reach(np.abs(line - line_centre).max(), spread)
     return Survey(
-        z, noise, noise / line_noise, centre, spread, typical, landmarks, (low, high), line_centre, int(reach) + 2
+        z, noise, noise / line_noise, centre, spread, typical, resolution, landmarks, (low, high), line_centre, int(reach) + 2
     )
