@@ -91,7 +91,7 @@ def _spanning(scale: Scale, placed: Placed) -> NDArray[np.intp]:
     last = len(line) - 1
     ranks = np.append(np.rint(np.linspace(0, last, _PROBES)), [1, 2, 4, last - 4, last - 2, last - 1])
     # In single precision, rounding does not decide between equal keys.
-    orders = [np.argsort(key.astype(np.float32), kind="stable") for key in (line, line / noise)]
+    orders = [np.argsort(np.arcsinh(line / unit).astype(np.float32), kind="stable") for unit in (noise.min(), noise)]
     return np.unique([order[ranks.astype(int).clip(0, last)] for order in orders])
 
 

@@ -105,7 +105,8 @@ def _widths(survey: Survey, centres: Axis) -> Axis:
     """Even steps among widths that the noise hides, then even ratios, then leaps until every study is in reach."""
     unit = max(survey.typical_noise / 2, 2 * (centres.high - centres.low).min())
     top = np.arcsinh(2.5 * max(survey.spread, unit) / unit)
-    fine = unit * np.sinh((np.arange(_FINE_WIDTHS) + 0.5) / _FINE_WIDTHS * top)
+    steps = int(np.clip(top / 0.25, _FINE_WIDTHS, 3 * _FINE_WIDTHS))
+    fine = unit * np.sinh((np.arange(steps) + 0.5) / steps * top)
     leaps = fine[-1] * np.cumprod([1.3, 1.4, 1.6, 1.8] + [2.5] * 10)
     widths = np.concatenate([fine, leaps[:4], leaps[4:][leaps[4:] < survey.ends[1] - survey.ends[0]]])
     edges = (widths[1:] + widths[:-1]) / 2

@@ -43,7 +43,7 @@ CENTRE = np.array([2.0, 1.0])  # the scale of a t with 3 degrees of freedom
 
 def safety_net(reach: int, count: float) -> FloatArray:
     """The weights of ever wider priors. They fall slowly as far as the studies reach, and fast beyond."""
-    return 0.02 / (count + 20) / np.cumprod([1.0] + [2.5] * (reach - 1) + [50.0] * SPARE)
+    return 0.01 / (count + 20) / np.cumprod([1.0] + [2.5] * (reach - 1) + [50.0] * SPARE)
 
 
 def log_probabilities(centres: FloatArray, spacing: FloatArray, edges: FloatArray, count: float) -> FloatArray:
@@ -51,6 +51,6 @@ def log_probabilities(centres: FloatArray, spacing: FloatArray, edges: FloatArra
     median, power, spike = np.moveaxis(WIDTH[:, np.minimum(np.arange(len(SHAPES)), 1)], -1, 0)[..., None]
     low, high = (1 / (1 + (edge / median) ** power) for edge in edges)
     width = (1 - spike) * (low - high) + spike * (edges[0] == 0)
-    centre = spacing * (1 + (centres / (CENTRE[:, None] * (1 + 3 / count))) ** 2 / 3) ** -2
-    shape, centre, width = (np.log(p / p.sum(-1, keepdims=True)) for p in (SHAPE, centre, width))
+    centre = spacing * (1 + (centres / (CENTRE[:, None] * (1 + 3 / count + 8 / count**2))) ** 2 / 3) ** -2
+    shape, centre, width = (np.log(p / p.sum(-1, keepdims=True) + 1e-300) for p in (SHAPE, centre, width))
     return shape[:, :, None, None] + centre[:, None, :, None] + width[:, :, None, :]

@@ -42,5 +42,5 @@ def expected_ranks(posteriors: Posteriors, weight: FloatArray) -> FloatArray:
     above = mass[::-1].cumsum()[::-1] - mass / 2
     ranks = np.empty(len(weight))
     for rows, column, share, cell in blocks:
-        ranks[rows] = 0.5 + np.bincount(column, share * above[cell].sum(0))  # a study exceeds itself half the time
-    return ranks
+        ranks[rows] = np.bincount(column, share * above[cell].sum(0))
+    return 1 + ranks - (weight > 0) / 2  # a study that is in the pool exceeds itself half the time

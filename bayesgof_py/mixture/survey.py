@@ -41,14 +41,14 @@ def survey(scale: Scale, studies: Studies, offset: FloatArray) -> Survey:
     landmarks = quantile(z, weight, (np.arange(_LANDMARKS) + 0.5) / _LANDMARKS)
     middle = quantile(z, weight, 0.5)
     bulk = np.hypot(quantile(np.abs(z - middle), weight, 0.85 - 0.35 * (count.sum() < 7)), usual)
-    weight = weight / (1 + np.minimum(np.abs(z - middle) / (10 * bulk), 1e20) ** 6)
+    weight = weight / (1 + np.minimum(np.abs(z - middle) / (10 * bulk), 1e20) ** 10)
     centre = np.average(z, weights=weight)
     spread = np.sqrt(np.average((z - centre) ** 2, weights=weight) + typical**2 / 4)
-    margin = 3 * typical + spread
+    margin = (3 + 2 / count.sum()) * typical + spread
     low = max(min((z + noise).min(), landmarks[0]) - margin, scale.bounds[0])
     high = min(max((z - noise).max(), landmarks[-1]) + margin, scale.bounds[1])
     line_centre = quantile(line, weight, 0.5)
-    reach = scale.reach(np.abs(line - line_centre).max(), spread)
+    reach = scale.reach(max((np.abs(line - line_centre) - 2 * line_noise).max(), 0), spread)
     return Survey(
-        z, noise, noise / line_noise, centre, spread, typical, resolution, landmarks, (low, high), line_centre, int(reach) + 2
+        z, noise, noise / line_noise, centre, spread, typical, resolution, landmarks, (low, high), line_centre, int(reach) + 3
     )
