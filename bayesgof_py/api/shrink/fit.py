@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from bayesgof_py.api.shrink import inputs, records
 from bayesgof_py.api.shrink.covariates import coefficient_table
+from bayesgof_py.api.shrink.decisions import Decisions, rows_labelled
 from bayesgof_py.api.shrink.distributions import ShrinkDistribution, ShrinkPrediction
 from bayesgof_py.api.shrink.findings import Finding, printout
 from bayesgof_py.api.shrink.inputs import Layout
@@ -28,7 +29,7 @@ from bayesgof_py.rbase.types import ArrayLike, FloatArray, TableLike, Workers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ShrinkFit:
+class ShrinkFit(Decisions):
     """What `shrink` returns. `print` it for the findings, and call `table` for the estimates.
 
     Attributes
@@ -224,16 +225,6 @@ class ShrinkFit:
         source, position, parts = self.groups.of_new(rows, seen)
         return ShrinkDistribution(self.family, source, position.reshape(() if single else -1), parts)
 
-    def _places(self, study: Any) -> NDArray[np.intp]:
-        """The rows with this label or these labels. A label that repeats gives all its rows."""
-        if study is None or study is ...:
-            return np.arange(len(self.position))
-        numbers = pd.Series(np.arange(len(self.position)), self.index)
-        try:
-            return np.asarray(numbers.loc[study])
-        except (KeyError, TypeError, IndexError):
-            raise ValueError(f"study: {study!r:.80} is not among the labels of the fit's table.") from None
-
     def posterior(
         self,
         y: ArrayLike | str | None = None,
@@ -286,7 +277,7 @@ class ShrinkFit:
         if y is None:
             _refuse("describes a new study, so give its y too", n=n, **sizes, covariates=covariates, by=by, data=data)
             return ShrinkDistribution(
-                self.family, self.posteriors, np.asarray(self.position[self._places(study)]), PARTS
+                self.family, self.posteriors, np.asarray(self.position[rows_labelled(self.index, study)]), PARTS
             )
         _refuse("names a fitted study, and y gives a new one; pass one of them", study=study)
         size = inputs.new_size(self._scale.family, self.layout, n, sizes)
@@ -343,7 +334,7 @@ class ShrinkFit:
             by=by,
             data=data,
         )
-        places = self._places(study)
+        places = rows_labelled(self.index, study)
         future = (
             self.rows.studies.size[places]
             if size[0] is None
