@@ -106,7 +106,7 @@ def free_priors():
                 return function(d.y, d.get("n"), family, **weights).mean
 
             # The likelihood is nearly flat in the prior, so its maximum fixes the means only loosely.
-            yield Estimator(function, family, design, estimate, takes_weights=True, tolerance=1e-3)
+            yield Estimator(function, family, design, estimate, takes_weights=True, tolerance=1e-4)
     for method in ("ml", "moments"):
         yield Estimator(eb.poisson_gamma, method, RATES, lambda d, m=method: eb.poisson_gamma(d.y, d.n, m).mean)
 
@@ -162,7 +162,11 @@ def samplers():
         yield Estimator(function, "", NORMAL, estimate, tolerance=MONTE_CARLO)
     one_column = Design(lambda rng: {"y": designs.normal(rng)["y"]})
     yield Estimator(
-        eb.scott_berger, "", one_column, lambda d: eb.scott_berger(d.y, **CHAINS).mean, tolerance=MONTE_CARLO
+        eb.scott_berger,
+        "",
+        one_column,
+        lambda d: eb.scott_berger(d.y, **CHAINS | {"sweeps": 20_000}).mean,
+        tolerance=MONTE_CARLO,
     )
 
 
