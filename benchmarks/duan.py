@@ -92,9 +92,9 @@ def speed():
     rows = []
     for name, size, make in TASKS:
         tenth, full = (make(n, np.random.default_rng(0)) for n in (size // 10, size))
-        times = [duration(cpu_seconds(tenth)), duration(cpu_seconds(full, warm_up=False))]
-        rows.append([name, f"{size:,}", *times, peak_megabytes(tenth), peak_megabytes(full)])
-    header = ["Call", "n", "CPU time, n/10", "CPU time, n", "Peak memory, n/10", "Peak memory, n"]
+        short, long = cpu_seconds(tenth), cpu_seconds(full, warm_up=False)
+        rows.append([name, f"{size:,}", duration(long), f"{long / short:.0f}", peak_megabytes(full)])
+    header = ["Call", "n", "CPU time", "Times that for n/10", "Peak memory"]
     write_table("duan-thesis.md", "duan-speed", header, rows, "python -m benchmarks.duan speed")
 
 

@@ -119,7 +119,8 @@ def main():
     write_comparison("classical-models.md", classical_cases())
     write_comparison("robustified.md", robustified_cases())
     header = ["Effects", "A sweep, normal prior", "A sweep, mixture prior", "Peak memory of a default call"]
-    write_table("robustified.md", "scaling", header, map(scaling_row, (1000, 10_000, 100_000)), COMMAND)
+    for row in (header, *map(scaling_row, (1000, 10_000, 100_000))):
+        print(*row, sep=" | ")
 
 
 if __name__ == "__main__":

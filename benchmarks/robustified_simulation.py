@@ -2,7 +2,8 @@
 
     python -m benchmarks.robustified_simulation [--replications 100] [--workers 2] [--resume FOLDER]
 
-Writes the tables of docs/methods/robustified.md. Every method sees the same data sets, so differences are paired.
+Writes the tables of docs/methods/robustified.md, and prints the errors of less extreme effects and of all. Every method
+sees the same data sets, so differences are paired.
 """
 
 import argparse
@@ -12,6 +13,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import bayesgof_py as bg
@@ -151,12 +153,17 @@ def published(method, size, truth, rank):
     return PUBLISHED[SIZES.index(size), rank, TRUTHS.index(truth), PAPER_METHODS.index(method)]
 
 
-def write_tables(results, command):
+def write_tables(results):
     header = ["Method", *(f"{truth}, p = {size}" for size, truth in SETTINGS)]
 
+    def table(rows, cell):
+        return [[row, *(cell(row, *setting) for setting in SETTINGS)] for row in rows]
+
     def write(name, rows, cell):
-        rows = [[row, *(cell(row, *setting) for setting in SETTINGS)] for row in rows]
-        write_table("robustified.md", name, header, rows, command)
+        write_table("robustified.md", name, header, table(rows, cell))
+
+    def show(name, cell):
+        print(name, pd.DataFrame(table(METHODS, cell), columns=header).to_string(index=False), sep="\n", end="\n\n")
 
     def error(rank, method, size, truth):
         paper = f" ({published(method, size, truth, rank):.2f})" if method in PAPER_METHODS else ""
@@ -167,10 +174,11 @@ def write_tables(results, command):
         paper = published(method, size, truth, 0) - published(f"R {method}", size, truth, 0)
         return f"{mean_and_error(ours)} ({paper:z.2f})"
 
-    for rank in range(3):
-        write(f"rank {rank + 1}", METHODS, partial(error, rank))
+    write("rank 1", METHODS, partial(error, 0))
+    for rank in (1, 2):
+        show(f"Error at rank {rank + 1}", partial(error, rank))
     write("gains", ["Laplace", "Normal", "Mixture"], gain)
-    write("overall", METHODS, lambda *cell: mean_and_error(results[cell][:, OVERALL], 3))
+    show("Error of all the effects", lambda *cell: mean_and_error(results[cell][:, OVERALL], 3))
     write("coverage", METHODS, lambda *cell: mean_and_error(results[cell][:, COVERAGE]))
 
 
@@ -184,8 +192,7 @@ def main():
         options.resume.mkdir(parents=True, exist_ok=True)
     cells = [(method, *setting) for method in METHODS for setting in SETTINGS]
     outcomes = run_tasks(partial(run_cell, options.replications, options.resume), cells, workers=options.workers)
-    command = f"python -m benchmarks.robustified_simulation --replications {options.replications}"
-    write_tables(dict(zip(cells, outcomes, strict=True)), command)
+    write_tables(dict(zip(cells, outcomes, strict=True)))
 
 
 if __name__ == "__main__":

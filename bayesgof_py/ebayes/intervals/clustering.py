@@ -4,24 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from bayesgof_py.ebayes.intervals.partition import Clusterer
 from bayesgof_py.ebayes.intervals.statistics import DISTANCES, Intervals, distance_name, read_intervals
-from bayesgof_py.ebayes.results.plots import CROWDED, LEGEND_ENTRIES
 from bayesgof_py.ebayes.results.tabular import TabularResult
 from bayesgof_py.rbase.checks import as_count, match_arg
 from bayesgof_py.rbase.conditions import ConvergenceWarning, warn
-from bayesgof_py.rbase.plotting import axes_for
+from bayesgof_py.rbase.plotting import PALETTE, axes_for
 from bayesgof_py.rbase.random import resolve_rng
 from bayesgof_py.rbase.types import ArrayLike, FloatArray, PerStudy, Rng
 from bayesgof_py.studies.matrices import Labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+DRAWN_MEMBERS = 40  # of a cluster, evenly thinned
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,20 +61,23 @@ class IntervalClusters(TabularResult):
         return f"Dynamic clustering of {len(self.labels):,} intervals, {self.distance} criterion {self.criterion:.6g}"
 
     def plot(self, *, variable: Hashable | None = None, ax: Axes | None = None) -> Axes:
-        """Draw each interval at (lower, upper), coloured by cluster. For boxes, `variable` names the column."""
+        """Draw each interval as a bar, by cluster, with the prototypes. For boxes, `variable` names the column."""
         data, column, labels = self._data, self._data.column(variable), np.asarray(self.labels)
-        ax = axes_for(ax)
-        k, crowded = len(self.prototypes), labels.size > CROWDED
-        for cluster in range(k):
-            rows = labels == cluster
-            name = f"cluster {cluster}" if k <= LEGEND_ENTRIES else None
-            style: dict[str, Any] = {"markersize": 2 if crowded else 6, "alpha": 0.7, "rasterized": crowded}
-            ax.plot(data.lower[rows, column], data.upper[rows, column], "o", label=name, **style)
-        ends = (self.prototypes[bound].to_numpy().reshape(k, -1)[:, column] for bound in ("lower", "upper"))
-        ax.plot(*ends, "kx", markersize=9, label="prototypes")
-        suffix = "" if data.flat else f" of {data.axis_label(column)}"
-        ax.set(xlabel=f"lower bound{suffix}", ylabel=f"upper bound{suffix}")
-        ax.legend(loc="upper left" if crowded else "best")
+        ax, k = axes_for(ax), len(self.prototypes)
+        ends = np.column_stack(
+            [self.prototypes[end].to_numpy().reshape(k, -1)[:, column] for end in ("lower", "upper")]
+        )
+        for place, cluster in enumerate(order := np.argsort(ends.sum(axis=1))):
+            rows = np.flatnonzero(labels == cluster)
+            rows = rows[np.argsort(data.centres[rows, column])][:: 1 + rows.size // DRAWN_MEMBERS]
+            heights = place + np.linspace(0.15, 0.8, rows.size)
+            ax.hlines(heights, data.lower[rows, column], data.upper[rows, column], PALETTE[place % len(PALETTE)])
+            ax.plot(
+                ends[cluster], [place, place], "k|-", linewidth=3, markersize=10, label=None if place else "prototype"
+            )
+        ax.set_yticks(np.arange(k) + 0.4, order)
+        ax.set(xlabel=data.axis_label(column), ylabel="cluster")
+        ax.legend(loc="upper left")
         return ax
 
 

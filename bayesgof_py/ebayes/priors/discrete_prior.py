@@ -157,4 +157,6 @@ class DiscretePrior(TabularResult):
         ax = axes_for(ax)
         self._draw_prior(ax)
         ax.set(xlabel="θ", ylim=(0, None))
+        if self.sample.family == "Exponential" and self.support[-1] > 100 * self.support[0] > 0:
+            ax.set_xscale("log")
         return ax
