@@ -15,6 +15,7 @@ import typer
 
 from bayesgof_py.cli import signals
 from bayesgof_py.cli.fit import fit
+from bayesgof_py.cli.run import RUN_SETTINGS, r_library, run
 from bayesgof_py.cli.scripts import translate, verify
 
 REFUSED, INTERNAL_ERROR, INTERRUPTED = 1, 70, 130
@@ -114,5 +115,7 @@ def execute(arguments: Sequence[str] | None) -> int:
 
 
 app.command()(fit)
+app.command(context_settings=RUN_SETTINGS)(run)
+app.command()(r_library)
 app.command()(translate)
 app.command()(verify)
