@@ -42,13 +42,13 @@ def become_r(script: Path, arguments: Sequence[str], quirks: bool) -> int:
             script = Path(__file__).parent / "r" / "render.R"
         command = [rscript, os.path.join(os.curdir, script) if str(script).startswith("-") else str(script), *arguments]
         sys.stdout.flush()
-        if os.name == "nt":
-            signal.signal(signal.SIGINT, lambda *_: None)  # the console sends Ctrl-C to R as well
-            return subprocess.call(command, env=environment)
-        _remove_after_r(library)
-        for ignored_by_python in (signal.SIGPIPE, signal.SIGXFSZ):
-            signal.signal(ignored_by_python, signal.SIG_DFL)
-        os.execve(rscript, command, environment)
+        if os.name != "nt":
+            _remove_after_r(library)
+            for ignored_by_python in (signal.SIGPIPE, signal.SIGXFSZ):
+                signal.signal(ignored_by_python, signal.SIG_DFL)
+            os.execve(rscript, command, environment)
+        signal.signal(signal.SIGINT, lambda *_: None)  # the console sends Ctrl-C to R as well
+        return subprocess.call(command, env=environment)
 
 
 def _prepare(library: Path, quirks: bool) -> dict[str, str]:
@@ -56,7 +56,7 @@ def _prepare(library: Path, quirks: bool) -> dict[str, str]:
     from bayesgof_py.migrate.engine import exports, packages  # slow, and a missing R is reported first
 
     packages.install(library)
-    settings = ", ".join(map(exports.r_literal, (str(library), os.environ.get("R_PROFILE_USER", ""))))
+    settings = ", ".join(map(exports.r_literal, (str(library), os.environ.get("R_PROFILE_USER", ""), os.getpid())))
     profile = library / "profile.R"
     profile.write_text(f"({packages.r_code('profile')})({settings})\n", encoding="ascii")
     return os.environ | {
@@ -67,7 +67,7 @@ def _prepare(library: Path, quirks: bool) -> dict[str, str]:
 
 
 def _remove_after_r(folder: str) -> None:
-    """Leave a shell reading a pipe that only R holds open. However R ends, the shell then removes the folder."""
+    """Leave a shell reading a pipe that only R holds open. Even if R is killed, the shell then removes the folder."""
     reading, writing = os.pipe()
     script = 'read -r line; PATH="$PATH:/bin:/usr/bin" exec rm -rf -- "$0"'
     subprocess.Popen(
