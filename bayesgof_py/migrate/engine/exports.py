@@ -81,7 +81,7 @@ def parameters(name: str) -> dict[str, inspect.Parameter]:
 
 def r_name(name: str) -> str:
     """R's spelling of a function, an argument or a field."""
-    return name if name.endswith("_v0") else name.replace("_", ".")
+    return name if name.endswith("_v0") or name in ("alpha_0", "beta_0") else name.replace("_", ".")
 
 
 def r_literal(value: Any) -> str:

@@ -150,7 +150,7 @@ shapes <- list2env(list(
     like(weights, frame$u, frame$alpha_0, frame$beta_0, frame$alpha.post.i, frame$beta.post.i)
   },
   dpredBB = function(mass, frame) like(mass, frame$M, frame$N, frame$alpha, frame$beta, frame$tpred, frame$t),
-  dpredPG = function(mass, frame) like(mass, frame$ypred, frame$alpha, frame$beta),
+  dpredPG = function(mass, frame) like(mass, frame$ypred),
   dpredEG = function(density, frame) like(density, frame$dt, frame$gm, frame$ypred),
   dpredEG_v0 = shape_lifetime,
   ppredEG = function(chance, frame) if (quirks()) as.list(chance) else chance,
@@ -172,5 +172,6 @@ for (suffix in c("", "_bbu", "_nnu", "_pgu", "_pge")) {
 as_in_the_original <- function(name, data) {
   if (name == "ChildIll") names(data) <- rep("x", length(data))
   if (name == "ship") data[] <- lapply(data, as.double)
+  if (name %in% c("rat", "ship")) attr(data, "row.names") <- c(NA, nrow(data)) # as.matrix() then keeps them
   data
 }
