@@ -49,7 +49,8 @@ class Console:
             encoding="utf-8",
             start_new_session=True,
         )
-        self("options(warn = 1, width = 200, echo = FALSE)")
+        self.typed = []
+        self("options(warn = 1, width = 200)")
         self.greeting = self("library(BayesGOF); library(predictiveInference)")
 
     def __call__(self, code):
@@ -58,6 +59,7 @@ class Console:
 
     def type(self, code):
         print(code, file=self.process.stdin, flush=True)
+        self.typed.append(f"{code}\n")
 
     def read(self):
         self.type('cat("\\n<end>\\n")')
@@ -65,7 +67,10 @@ class Console:
         while (line := self.process.stdout.readline()) != "<end>\n":
             assert line, "R has ended:\n" + "".join(lines)
             lines.append(line)
-        return "".join(lines).strip()
+        printed = "".join(lines)
+        while self.typed:  # R echoes its input, as a terminal would
+            printed = printed.replace(self.typed.pop(0), "", 1)
+        return printed.strip()
 
     def numbers(self, code):
         return [float(word) for word in self(f'cat(sprintf("%.17g", unlist({code})))').split()]

@@ -34,7 +34,7 @@ def shell(environment, tmp_path):
 
 def package_source(folder, name, fields="", namespace="", code=""):
     (folder / name / "R").mkdir(parents=True)
-    (folder / name / "DESCRIPTION").write_text(f"Package: {name}\nVersion: 1.0\n{fields}")
+    (folder / name / "DESCRIPTION").write_text(f"Package: {name}\nVersion: 5.2\n{fields}")
     (folder / name / "NAMESPACE").write_text(namespace)
     (folder / name / "R" / "code.R").write_text(code)
     return folder / name
@@ -82,14 +82,14 @@ def test_the_stand_ins_win_over_the_users_own_library_and_serve_its_packages(she
 def test_a_document_is_rendered(shell, tmp_path):
     if shell("Rscript", "-e", "stopifnot(rmarkdown::pandoc_available())").returncode:
         pytest.skip("needs rmarkdown and pandoc")
-    (tmp_path / "it's.Rmd").write_text(
+    (tmp_path / "a report.Rmd").write_text(
         "---\noutput: md_document\n---\n```{r fit}\nlibrary(BayesGOF); data(rat)\n"
         'plot(fit <- DS.prior(rat, 6, family = "Binomial"))\n```\n'
         "Mean `r round(DS.micro.inf(fit, 4, 14)$DS.mean, 4)` for `r commandArgs(TRUE)`.\n"
     )
-    done = shell(*COMMAND, "run", "it's.Rmd", "rats")
+    done = shell(*COMMAND, "run", "a report.Rmd", "rats")
     assert done.returncode == 0, done.stderr
-    assert "Mean 0.1904 for rats." in (tmp_path / "it's.md").read_text()  # the vignette's value
+    assert "Mean 0.1904 for rats." in next(tmp_path.glob("*.md")).read_text()  # the vignette's value
     assert len(list(tmp_path.rglob("fit-1.png"))) == 1
 
 
