@@ -44,7 +44,7 @@ def _shrink(**arguments: Any) -> Any:
 
 
 def _table_parameters() -> dict[str, inspect.Parameter]:
-    _, *parameters = inspect.signature(bayesgof_py.Shrinkage.table).parameters.values()
+    _, *parameters = inspect.signature(bayesgof_py.ShrinkFit.table).parameters.values()
     return {parameter.name: parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters}
 
 

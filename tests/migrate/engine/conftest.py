@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import threading
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ import pytest
 from bayesgof_py.migrate.engine import packages
 
 ROOT = Path(__file__).parents[3]
+PATIENCE = 120
 
 
 @pytest.fixture(scope="session")
@@ -41,7 +43,7 @@ class Console:
 
     def __init__(self, environment):
         self.process = subprocess.Popen(
-            ["R", "--interactive", "--no-echo", "--no-readline", "--no-save", "--no-restore", "--no-init-file"],
+            ["R", "--no-echo", "--no-readline", "--no-save", "--no-restore", "--no-init-file", "--interactive"],
             env=environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -49,7 +51,6 @@ class Console:
             encoding="utf-8",
             start_new_session=True,
         )
-        self.typed = []
         self("options(warn = 1, width = 200)")
         self.greeting = self("library(BayesGOF); library(predictiveInference)")
 
@@ -58,19 +59,20 @@ class Console:
         return self.read()
 
     def type(self, code):
-        print(code, file=self.process.stdin, flush=True)
-        self.typed.append(f"{code}\n")
+        # One line at a time: an interactive R does not see a second that arrives with the first.
+        run = f'source(exprs = parse(text = r"---({code})---"), echo = FALSE, print.eval = TRUE)'
+        print(f'tryCatch({run}, finally = cat("\\n<end>\\n"))', file=self.process.stdin, flush=True)
 
-    def read(self):
-        self.type('cat("\\n<end>\\n")')
-        lines = []
-        while (line := self.process.stdout.readline()) != "<end>\n":
-            assert line, "R has ended:\n" + "".join(lines)
-            lines.append(line)
-        printed = "".join(lines)
-        while self.typed:  # R echoes its input, as a terminal would
-            printed = printed.replace(self.typed.pop(0), "", 1)
-        return printed.strip()
+    def read(self, end="<end>\n"):
+        deadline, lines = threading.Timer(PATIENCE, self.process.kill), []
+        deadline.start()
+        try:
+            while (line := self.process.stdout.readline()) != end:
+                assert line, "R has ended:\n" + "".join(lines)
+                lines.append(line)
+        finally:
+            deadline.cancel()
+        return "".join(lines).strip()
 
     def numbers(self, code):
         return [float(word) for word in self(f'cat(sprintf("%.17g", unlist({code})))').split()]

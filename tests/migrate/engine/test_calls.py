@@ -58,6 +58,17 @@ def test_the_test_of_fit_and_the_summary(r, fit):
     assert r("DS.summary(fit)").splitlines()[:3] == str(fit.summary()).splitlines()[:3]
 
 
+def test_shrink_gives_a_data_frame_with_the_inputs_row_names(r):
+    studies = bg.data("rat")[::5].assign(lab=[1, 2] * 7).astype({"lab": "category"})
+    expected = bg.shrink("y", trials="n", data=studies, covariates="lab").table(level=0.8, above=0.2)
+    r("studies <- transform(rat[seq(1, 70, 5), ], lab = factor(1:2), note = I(as.list(1:14))); set.seed(1)")
+    assert r('found <- shrink("y", trials = "n", data = studies, covariates = "lab", level = 0.8, above = 0.2)') == ""
+    assert r("cat(class(found), names(found))").split() == ["data.frame", *expected]
+    assert r.numbers("as.numeric(rownames(found))") == list(range(1, 71, 5))
+    assert_allclose(r.numbers("found"), expected.to_numpy().ravel(order="F"), rtol=1e-12)
+    assert r.numbers("runif(1)") == r.numbers("{set.seed(1); runif(1)}")
+
+
 def test_a_fit_that_did_not_converge_is_remembered_as_such(r):
     said = r(
         'data(ship); chaotic <- DS.prior(ship, 2, c(0.5, 0.5), "Binomial"); cat(length(chaotic)); DS.summary(chaotic)'
@@ -82,7 +93,7 @@ def test_a_fit_that_did_not_converge_is_remembered_as_such(r):
         ("dpredPG(1, Sys.Date() + 1:2)", "y: holds dates"),
         ('dpredPG(1, quote(stop("evaluated")))', "y: is an R formula or call"),
         ("dpredPG(1, mean)", "y: is an R function"),
-        ("rpredNormReg(1, 1:2, cbind(1:3, 2:4 - 1), 1:3)", "column 2 is a combination"),
+        ("rpredNormReg(1, 1:2, cbind(0, 1:3), 1:3)", "column 1 is a combination"),
     ],
 )
 def test_errors_are_conditions_in_rs_terms(r, call, message):

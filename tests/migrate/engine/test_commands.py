@@ -85,7 +85,7 @@ def test_a_document_is_rendered(shell, tmp_path):
     (tmp_path / "a report.Rmd").write_text(
         "---\noutput: md_document\n---\n```{r fit}\nlibrary(BayesGOF); data(rat)\n"
         'plot(fit <- DS.prior(rat, 6, family = "Binomial"))\n```\n'
-        "Mean `r round(DS.micro.inf(fit, 4, 14)$DS.mean, 4)` for `r commandArgs(TRUE)`.\n"
+        "\n\nMean `r round(DS.micro.inf(fit, 4, 14)$DS.mean, 4)` for `r commandArgs(TRUE)`.\n"
     )
     done = shell(*COMMAND, "run", "a report.Rmd", "rats")
     assert done.returncode == 0, done.stderr

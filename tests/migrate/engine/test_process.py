@@ -62,7 +62,7 @@ def test_ctrl_c_at_the_prompt_leaves_the_engine_alone(console):
     console(QUICK)
     engine = engine_of(console)
     os.killpg(console.process.pid, signal.SIGINT)
-    console.read()
+    console.read(end="\n")
     assert console(QUICK) == "0.25"
     assert engine_of(console) == engine
 
