@@ -11,7 +11,6 @@ import numpy as np
 
 import bayesgof_py
 from bayesgof_py.io.rds import rfile
-from bayesgof_py.io.rds.from_r import python_value
 from bayesgof_py.io.rds.nodes import RNode, texts
 from bayesgof_py.migrate.engine import exports, packages, values
 from bayesgof_py.migrate.engine.messages import in_r_terms
@@ -78,7 +77,7 @@ def _call(name: str, nodes: dict[str, RNode]) -> Any:
     if name == "data":
         return _data_set(nodes["name"].values[0], nodes["variables"])
     if name == "printout":
-        return in_r_terms(str(python_value(nodes["x"], "x")))
+        return in_r_terms(str(values.argument(nodes["x"], "x")))
     arguments = {}
     for r_name, node in nodes.items():
         key = r_name.replace(".", "_")

@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import NoReturn
 
 _LENGTH = struct.Struct("<d")  # R has no 64-bit integer
-_SECONDS_TO_CONNECT, _SECONDS_FOR_SECRET, _SECONDS_TO_UNWIND, _SECONDS_BETWEEN_LOOKS = 60, 2, 1, 0.1
+_SECONDS_TO_CONNECT, _SECONDS_FOR_SECRET, _SECONDS_TO_UNWIND, _SECONDS_BETWEEN_LOOKS = 60, 2, 2, 0.1
 
 
 def launch(r_pid: str) -> None:
@@ -121,12 +121,11 @@ def main(role: str, r_pid: str) -> None:
     threading.Thread(target=engine.watch, daemon=True).start()
     try:
         engine.serve()
-    except (KeyboardInterrupt, ConnectionError, TimeoutError):
+    except KeyboardInterrupt:
+        return  # by the slow way out, on which a pool gives back its semaphores
+    except (ConnectionError, TimeoutError):
         pass
-    except BaseException as error:
-        sys.excepthook(type(error), error, error.__traceback__)
-    finally:
-        _end()
+    _end()
 
 
 if __name__ == "__main__":

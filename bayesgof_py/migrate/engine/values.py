@@ -14,13 +14,14 @@ from bayesgof_py.io.rds.from_r import python_value
 from bayesgof_py.io.rds.nodes import RNode, texts
 from bayesgof_py.io.rds.streams import MISSING_DOUBLE, MISSING_INTEGER
 from bayesgof_py.io.rds.to_r import r_node
+from bayesgof_py.io.rds.type_notes import class_for
 from bayesgof_py.io.rds.vectors import VECTOR_KINDS, elements
 from bayesgof_py.migrate.engine.exports import r_name
 from bayesgof_py.rbase.result import RList
 
 _KINDS = {kind: code for code, kind in enumerate(("NULL", "logical", "integer", "double", "character", "list"), 1)}
 # Fields that the port adds to the result of a call that R can make too, which must have R's fields alone.
-_UNSHOWN = ("converged", "rejected", "unstable", "groups")
+_UNSHOWN = ("converged", "rejected", "unstable", "has_labels", "index", "columns")
 
 
 def argument(node: RNode, name: str) -> Any:
@@ -29,6 +30,8 @@ def argument(node: RNode, name: str) -> Any:
         return None
     if node.is_frame:
         return _frame(node, name)
+    if class_for(node):
+        return python_value(node, name)
     if node.kind == "list":
         items = [argument(item, name) for item in node.values]
         return (

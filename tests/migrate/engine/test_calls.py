@@ -50,7 +50,8 @@ def test_a_fit_saved_by_python_works(r, fit, tmp_path):
 
 
 def test_the_test_of_fit_and_the_summary(r, fit):
-    expected = bg.DS_gof_test(fit, 9, rng=5)
+    bg.set_seed(5)
+    expected = bg.DS_gof_test(fit, 9)
     assert r("set.seed(5); (test <- DS.gof.test(fit, 9))") == str(expected).strip()
     assert r.numbers("test$boot.statistic") == expected.boot_statistic.tolist()
     assert r('pdf(NULL); plot(test); cat(par("usr")[4] > max(test$band$upper)); invisible(dev.off())') == "TRUE"
@@ -99,6 +100,11 @@ def test_a_fit_that_did_not_converge_is_remembered_as_such(r):
 def test_errors_are_conditions_in_rs_terms(r, call, message):
     said = r(f"tryCatch({call}, error = function(e) cat(deparse(conditionCall(e)[[1]]), conditionMessage(e)))")
     assert said.startswith(call.partition("(")[0]) and message in said
+
+
+def test_groups_that_are_not_numbered_from_one_name_their_columns(r):
+    draws = 'rpredNormIGk(2, data.frame(g = c("b", "a", "b", "a"), y = c(1, 90, 2, 91)), g20 = 1e4, t20 = 1e4)'
+    assert r(f"set.seed(1); cat(names(which({draws}$THETA[2, ] > 45)))") == "a"
 
 
 def test_only_exports_can_be_reached(r):

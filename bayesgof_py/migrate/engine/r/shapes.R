@@ -129,7 +129,13 @@ shape_regression <- function(draws, frame) {
   draws
 }
 
-shape_groups <- function(draws, frame) lapply(draws, matrix, nrow = nrow(draws$MST))
+shape_groups <- function(draws, frame) {
+  groups <- as.character(unlist(draws$groups))
+  draws <- lapply(draws[names(draws) != "groups"], matrix, nrow = nrow(draws$MST))
+  # The original knows only groups numbered from 1.
+  if (any(groups != seq_along(groups))) colnames(draws$YTILDE) <- colnames(draws$THETA) <- groups
+  draws
+}
 
 shape_lifetime <- function(density, frame) like(density, frame$d, frame$dt, frame$gm, frame$ypred)
 
