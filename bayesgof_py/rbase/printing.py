@@ -19,16 +19,15 @@ def _special(value: float) -> str:
     return "NA" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
 
 
-def format_numbers(values: ArrayLike, digits: int = 7) -> list[str]:
-    """Format values alike and to one width, in fixed notation unless scientific notation is narrower."""
+def format_numbers(values: ArrayLike, digits: int = 7, penalty: int = 0) -> list[str]:
+    """Format values alike and to one width: fixed, unless scientific notation is narrower by more than `penalty`."""
     numbers = [value + 0.0 for value in np.asarray(values, dtype=float).ravel().tolist()]  # -0.0 prints as 0
     finite = [value for value in numbers if math.isfinite(value)]
     shapes = [_significant(value, digits) for value in finite]
     decimals = max((max(0, count - exponent - 1) for count, exponent in shapes), default=0)
     mantissa = max((count - 1 for count, _ in shapes), default=0)
-    layout = min(
-        (f".{decimals}f", f".{mantissa}e"), key=lambda spec: max((len(format(v, spec)) for v in finite), default=0)
-    )
+    costs = {f".{decimals}f": 0, f".{mantissa}e": penalty}
+    layout = min(costs, key=lambda spec: costs[spec] + max((len(format(v, spec)) for v in finite), default=0))
     texts = [format(value, layout) if math.isfinite(value) else _special(value) for value in numbers]
     width = max(map(len, texts), default=0)
     return [text.rjust(width) for text in texts]
@@ -39,18 +38,18 @@ def format_number(value: float, digits: int = 15) -> str:
     return format_numbers([value], digits)[0]
 
 
-def layout_vector(cells: Sequence[str], names: Sequence[str] | None = None) -> str:
+def layout_vector(cells: Sequence[str], names: Sequence[str] | None = None, line_width: int = LINE_WIDTH) -> str:
     """Wrap formatted cells under their names, or behind R's `[1]` counters."""
     width = max(map(len, [*cells, *(names or ())]))
     if names is not None:
-        step = max(1, LINE_WIDTH // (width + 1))
+        step = max(1, line_width // (width + 1))
         return "\n".join(
             "".join(f"{text:>{width}} " for text in row[start : start + step])
             for start in range(0, len(cells), step)
             for row in (names, cells)
         )
     margin = len(f"[{len(cells)}]")
-    step = max(1, (LINE_WIDTH - margin) // (width + 1))
+    step = max(1, (line_width - margin) // (width + 1))
     return "\n".join(
         " ".join([f"[{start + 1}]".rjust(margin), *cells[start : start + step]]) for start in range(0, len(cells), step)
     )

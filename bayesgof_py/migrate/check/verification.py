@@ -16,7 +16,8 @@ from typing import Any
 from bayesgof_py.io.files import FilePath, as_path
 from bayesgof_py.migrate.check import causes
 from bayesgof_py.migrate.check.comparison import Outcome, compare
-from bayesgof_py.migrate.emit.translation import Program, compile_script, read_script
+from bayesgof_py.migrate.emit.translation import Program, compile_script
+from bayesgof_py.migrate.parse.sources import read_script
 from bayesgof_py.migrate.parse.syntax import Function, children, is_call
 from bayesgof_py.rbase.checks import as_count, as_flag, as_positive
 

@@ -6,19 +6,24 @@ import unicodedata
 from collections.abc import Sequence
 
 from bayesgof_py.migrate.emit import operators
-from bayesgof_py.migrate.emit.code import CERTAIN, TEXT, Binding, Code, Fact, called, quoted
+from bayesgof_py.migrate.emit.code import CERTAIN, NUMBERS, TEXT, Binding, Code, Fact, called, quoted
 from bayesgof_py.migrate.emit.expressions import Expressions, refuse
-from bayesgof_py.migrate.emit.laziness import acts, timing_matters
+from bayesgof_py.migrate.emit.laziness import acts, speaks, timing_matters
 from bayesgof_py.migrate.emit.library import (
+    CONSTANTS,
     FUNCTIONALS,
     GRAPHICS,
     SAME_KIND,
     SAME_SHAPE,
+    TYPE_BLIND,
     UNSUPPORTED_OPTIONS,
     Builtin,
     builtin,
 )
+from bayesgof_py.migrate.emit.rewriting import TRY_HANDLER
 from bayesgof_py.migrate.emit.scopes import Variable
+from bayesgof_py.migrate.emit.text import formatted, pasted, printed
+from bayesgof_py.migrate.emit.workspaces import listed_names
 from bayesgof_py.migrate.parse.deparse import deparse, mathtext
 from bayesgof_py.migrate.parse.syntax import (
     Argument,
@@ -29,21 +34,23 @@ from bayesgof_py.migrate.parse.syntax import (
     Node,
     is_call,
     literal_name,
+    placed,
     unwrapped,
     walk,
 )
 from bayesgof_py.migrate.runtime.arithmetic import UFUNCS
+from bayesgof_py.migrate.runtime.distributions import DISTRIBUTIONS, RANDOM_FUNCTIONS
 from bayesgof_py.migrate.runtime.frames import make_name
 from bayesgof_py.migrate.runtime.matching import DOTS, Formals, match_arguments
 from bayesgof_py.migrate.runtime.styles import COSMETIC, HONOURED
 
 Given = tuple[str, str, Node]  # an argument's parameter (or DOTS), its name in R, and its code
 _ADVICE = {
-    "load": "; use bg.load, which returns the objects as a dict",
-    "source": "; translate that file too, or paste it in",
+    "source": " inside a function",
     "attach": "; write data$column, or use with()",
     "install.packages": "; remove the line",
 }
+_KEYWORDS = {*CONSTANTS} - {"T", "F", "pi", "letters", "LETTERS", ".Machine"}
 _IN_TURN = ("ifelse", ":", "%in%")
 
 
@@ -59,7 +66,7 @@ def _result_fact(function: str, fact: Fact, given: list[Given], codes: list[Code
             numeric = (n for n, (_, each) in zip(names, data, strict=True) if each.numeric and each.shape == "vector")
             return dataclasses.replace(fact, columns=frozenset(numeric))
     elif function in ("nrow", "ncol") and data[0][1].shape in ("frame", "matrix"):
-        return dataclasses.replace(fact, numeric=True)
+        return NUMBERS.element()
     elif function in SAME_KIND and data:
         first = data[0][1].shape
         shape = (
@@ -67,8 +74,30 @@ def _result_fact(function: str, fact: Fact, given: list[Given], codes: list[Code
             if function in ("head", "tail", "round") or (function in SAME_SHAPE and first == "vector")
             else fact.shape
         )
-        return Fact(numeric=fact.numeric or all(each.numeric for _, each in data), shape=shape)
+        numeric = fact.numeric or all(each.numeric for _, each in data)
+        single = fact.single or (function in ("round", "signif") and all(code.fact.single for code in codes))
+        return Fact(numeric=numeric, shape=shape, single=single, double=numeric and data[0][1].double)
+    elif function in DISTRIBUTIONS or function in ("log", "lgamma"):
+        sizes = codes[:1] if function in RANDOM_FUNCTIONS else []
+        is_one = all(n.text == "1" for n in sizes) and (bool(sizes) or all(code.fact.single for code in codes))
+        is_vector = fact.shape or all(code.fact.shape == "vector" for code in codes)
+        return dataclasses.replace(
+            fact, single=is_one and given[0][0] in ("n", "x", "p", "q"), shape="vector" if is_vector else ""
+        )
     return fact
+
+
+def _in_python(function: str, codes: list[Code]) -> str | None:
+    """Python's own way to write a call, for arguments whose methods follow R."""
+    first, *rest = codes or [Code("")]
+    if function == "set.seed" and first.text.isdigit():
+        return f"bg.set_seed({first.text})"
+    if function == "round" and first.fact.is_ruled and all(x.text.isdigit() for x in rest):
+        return called("round", [x.text for x in codes]).text
+    is_numbers = first.fact.is_ruled and first.fact.numeric and first.fact.shape in ("vector", "matrix")
+    if function in ("sum", "mean", "min", "max") and is_numbers and not rest:
+        return f"{first.within(Binding.ATOM)}.{function}()"
+    return None
 
 
 def _is_dots(node: Node | None) -> bool:
@@ -133,6 +162,8 @@ class Calls(Expressions):
         node = unwrapped(node)
         if isinstance(node, Function):
             return self.function(node, bare=True)
+        if isinstance(node, Call) and node.name == TRY_HANDLER:
+            return called("r.try_error", [f"silent={self.expression(option).text}" for option in node.operands])
         if (name := literal_name(node)) is None:
             return self.expression(node)
         variable, known = self.callee(node if isinstance(node, Name) else Name(name)), builtin(name)
@@ -154,7 +185,9 @@ class Calls(Expressions):
         if isinstance(callee, Function) and len(node.arguments) == len(callee.parameters) == 1:
             if timing_matters(self.scopes, callee, [(callee.parameters[0].name, node.operands[0])], self.scope):
                 raise self.unordered(node)
-        elif len(acting) > is_builtin:
+        elif len(acting) > is_builtin or (
+            not is_builtin and any(speaks(self.scopes, x, self.scope) for x in node.operands)
+        ):
             raise self.unordered(node)
         pairs = [(name, self.argument(value)) for name, value in node.arguments if value is not None]
         return called("r.call", [function.text, *_by_name(pairs)])
@@ -227,13 +260,14 @@ class Calls(Expressions):
         if timing_matters(self.scopes, function, [(in_r[target], value) for target, _, value in given], self.scope):
             raise self.unordered(node)
         codes = [self.expression(value) for _, _, value in given]
-        if function in self.scopes.direct:
-            passed = {in_r[target]: code.fact.converted() for (target, _, _), code in zip(given, codes, strict=True)}
+        if (result := self.scopes.direct.get(function)) is not None:
+            codes = [self.stored(code) for code in codes]
+            passed = {in_r[target]: code.fact for (target, _, _), code in zip(given, codes, strict=True)}
             for name, default in function.parameters:
-                if name not in passed and isinstance(default, Constant):
-                    passed[name] = self.expression(default).fact.converted()
-                self.learn(self.scopes.of_function[function].variables[name], passed.get(name, Fact()))
-        return called(variable.python, self.arranged(formals, given, [code.text for code in codes]))
+                if name in passed or default is None:  # a default is learned where it is written
+                    self.learn(result.scope.variables[name], passed.get(name, Fact()))
+        texts = self.arranged(formals, given, [code.text for code in codes])
+        return called(variable.python, texts, result.known if result else Fact())
 
     def check_order(self, node: Call, known: Builtin, given: list[Given]) -> None:
         """Refuse the call if R may evaluate its random arguments in another order than they are written in."""
@@ -255,14 +289,46 @@ class Calls(Expressions):
     def builtin_call(self, node: Call, known: Builtin) -> Code:
         given = [self.checked(node, known, *argument) for argument in self.matched(node, known.formals)]
         self.check_order(node, known, given)
+        if node.name in UFUNCS and len(given) == 1:
+            operand = (self.expression if node.name == "abs" else self.magnitude)(given[0][2])
+            return operators.mathematics(node.name, operand, self.in_loop)
+        if node.name in ("cat", "paste", "paste0", "sprintf") and (code := self.as_f_string(node)) is not None:
+            return code
+        if node.name in ("lapply", "sapply", "vapply"):
+            self.follow_elements({target: value for target, _, value in given})
         codes = [self.builtin_argument(node, known, target, value) for target, _, value in given]
-        if node.name in UFUNCS and len(codes) == 1:
-            return operators.mathematics(node.name, codes[0])
         if node.name == "is.null" and not isinstance(unwrapped(given[0][2]), Constant) and not codes[0].fact.number:
             return Code(f"{codes[0].within(Binding.BIT_OR)} is None", CERTAIN, Binding.COMPARISON)
         fact = _result_fact(node.name, known.fact, given, codes)
+        if not any(name for _, name, _ in given) and (text := _in_python(node.name, codes)) is not None:
+            return Code(text, fact)
         given, texts = self.labelled(node, given, codes)
-        return called(known.python, self.arranged(known.formals, given, texts), fact)
+        code = called(known.python, self.arranged(known.formals, given, texts), fact)
+        return code if known.python.startswith("r.") else self.as_r_returns(node, code, given, codes)
+
+    def as_r_returns(self, node: Call, code: Code, given: list[Given], codes: list[Code]) -> Code:
+        """A result of the packages, with R's labels and type where ours suit Python."""
+        return code
+
+    def as_f_string(self, node: Call) -> Code | None:
+        options = {name: value for name, value in node.arguments if name}
+        separator = options.pop("sep", Constant("string", " " * (node.name != "paste0")))
+        values = [value for name, value in node.arguments if not name and value]
+        if options or not values or not (isinstance(separator, Constant) and separator.kind == "string"):
+            return None
+        if "sep" in dict(node.arguments) and node.name not in ("cat", "paste"):
+            return None
+        codes = [self.magnitude(value) for value in values]
+        if node.name != "sprintf":
+            return (printed if node.name == "cat" else pasted)(codes, separator.text)
+        return formatted(values[0].text, codes[1:]) if isinstance(values[0], Constant) and codes[0].fact.text else None
+
+    def follow_elements(self, given: dict[str, Node]) -> None:
+        """The first parameter of a function that is written in place is given the elements of `X`."""
+        if isinstance(function := unwrapped(given["FUN"]), Function) and function.parameters and DOTS not in given:
+            variable = self.scopes.of_function[function].variables[function.parameters[0].name]
+            if len(variable.definitions) == 1:
+                variable.fact = self.expression(given["X"]).fact.element()
 
     def checked(self, node: Call, known: Builtin, target: str, name: str, value: Node) -> Given:
         """An argument that falls into `...`, refused unless the function makes use of it."""
@@ -287,10 +353,15 @@ class Calls(Expressions):
             may_stop = any(
                 isinstance(part, Call) and (part.name == "stop" or self.is_own_function(part)) for part in walk(value)
             )
-            if may_stop or self.scopes.draws(value, self.scope):
+            if may_stop or speaks(self.scopes, value, self.scope) or self.scopes.draws(value, self.scope):
                 return Code(f"lambda: {self.lazily(value).text}")
         is_option = target in ("probs", "mfrow", "mfcol") or (node.name in GRAPHICS and target not in ("x", "height"))
-        return self.listed(value) if is_option or not known.python.startswith("r.") else self.expression(value)
+        if is_option or not known.python.startswith("r."):
+            return self.listed(value)
+        code = self.magnitude(value)
+        # R writes integers and doubles alike below 100000.
+        reads_alike = node.name in ("cat", "paste", "paste0", "sprintf", "message") and code.fact.size < 1e5
+        return code if reads_alike or known.python.removeprefix("r.") in TYPE_BLIND else self.exactly(code)
 
     def labelled(self, node: Call, given: list[Given], codes: list[Code]) -> tuple[list[Given], list[str]]:
         """Add the names that R takes from the code of an argument."""
@@ -307,12 +378,11 @@ class Calls(Expressions):
             return given + [(DOTS, *axis) for axis in axes], texts + [quoted(deparse(value)) for _, value in axes]
         for place, ((target, name, value), code) in enumerate(zip(given, codes, strict=True)):
             symbol, unnamed = (
-                isinstance(value, Name) and value.name not in ("NA", "TRUE", "FALSE", "NULL"),
+                isinstance(value, Name) and value.name not in _KEYWORDS,
                 target == DOTS and not name,
             )
             if node.name in ("plot", "hist", "as.data.frame"):
                 wanted = target == "x" and not code.fact.results and code.fact.shape not in ("frame", "matrix")
-                wanted &= node.name != "as.data.frame" or code.fact.shape == "vector" or symbol
             else:
                 for_frame = node.name == "data.frame" or (node.name == "cbind" and not shapes <= {"vector", "matrix"})
                 wanted = (
@@ -347,8 +417,26 @@ class Calls(Expressions):
     def call_expression(self, node: Call) -> Code:
         return called("r.expression", [quoted(f"${mathtext(operand)}$") for operand in node.operands])
 
-    def call_conditionMessage(self, node: Call) -> Code:
-        return called("str", [self.argument(self.named(node, "c")["c"])], TEXT)
+    def call_save(self, node: Call) -> Code:
+        names, file = listed_names(node), dict(node.arguments).get("file")
+        if names is None or file is None or {tag for tag, _ in node.arguments} - {"", "list", "file"}:
+            raise refuse(node, "save() is translated only with the variables' names written out, and file")
+        pairs = [(name, self.expression(placed(Name(name), node)).text) for name in names]
+        return called("rds.save", [self.argument(file), *_by_name(pairs)])
+
+    def handlers(self, node: Call) -> dict[str, Node]:
+        """The parts of a `tryCatch`."""
+        parts = {name or "expr": value for name, value in node.arguments if value}
+        if len(parts) < len(node.arguments) or "expr" not in parts or parts.keys() - {"expr", "error", "finally"}:
+            raise refuse(node, "tryCatch() is translated only with an expression, error and finally")
+        return parts
+
+    def call_tryCatch(self, node: Call) -> Code:
+        if (parts := self.handlers(node)).keys() != {"expr", "error"}:
+            raise refuse(node, "this tryCatch() is translated only as a statement of its own")
+        return called(
+            "r.tryCatch", [f"lambda: {self.lazily(parts['expr']).text}", self.function_value(parts["error"]).text]
+        )
 
     def parameter(self, node: Call, value: Node) -> tuple[Variable, Node | None]:
         """The enclosing function's parameter that `value` names, and its default."""

@@ -5,6 +5,7 @@ import enum
 import itertools
 import math
 from collections.abc import Iterable
+from typing import Any
 
 LINE_LENGTH = 100
 INDENT = "    "
@@ -24,32 +25,44 @@ class Fact:
     """
 
     foreign: bool = False  # may be a NumPy or pandas value, whose operators do not
-    plain: bool = False  # may be a finite Python number, whose operators do only within limits
+    plain: bool = False  # may be a Python number, whose operators do only within limits
     number: bool = False  # is such a number
-    positive: bool = True  # is above zero, if it is such a number
+    ints: bool = False  # may be a Python int: these do not round as doubles do
     whole: bool = False  # is a Python int
-    size: float = 0  # a bound on it, if it is a Python int: these do not round as doubles do
+    least: float = math.inf  # the bounds on it, if it is a Python number
+    most: float = -math.inf
     logical: bool = False  # is a logical value
     certain: bool = False  # is True or False, and never NA
     numeric: bool = False  # holds numbers, so neither it nor an element is a bare str, bool or None
+    double: bool = False  # R holds it as doubles, not as integers
+    single: bool = False  # has one element
     text: bool = False  # is a str
     shape: str = ""  # "vector", "matrix" or "frame"
     columns: frozenset[str] = frozenset()  # is a data frame with these numeric columns
     column_of: str = ""  # is a numeric Series on the rows of this data frame
     results: tuple[type, ...] = ()  # is one of these results of the packages
 
+    @property
+    def size(self) -> float:
+        return max(abs(self.least), abs(self.most))
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether it may be None, a str or a function."""
+        return not (self.numeric or self.logical or self.shape in ("matrix", "frame"))
+
+    @property
+    def is_ruled(self) -> bool:
+        """Whether it is sure to be a value of the run time."""
+        return not (self.is_loose or self.plain or self.foreign)
+
     def either(self, other: "Fact") -> "Fact":
+        both = ("number", "whole", "logical", "certain", "numeric", "double", "single", "text")
         return Fact(
-            foreign=self.foreign or other.foreign,
-            plain=self.plain or other.plain,
-            number=self.number and other.number,
-            positive=self.positive and other.positive,
-            whole=self.whole and other.whole,
-            size=max(self.size, other.size),
-            logical=self.logical and other.logical,
-            certain=self.certain and other.certain,
-            numeric=self.numeric and other.numeric,
-            text=self.text and other.text,
+            **{name: getattr(self, name) and getattr(other, name) for name in both},
+            **{name: getattr(self, name) or getattr(other, name) for name in ("foreign", "plain", "ints")},
+            least=min(self.least, other.least),
+            most=max(self.most, other.most),
             shape=self.shape if self.shape == other.shape else "",
             columns=self.columns & other.columns,
             results=tuple(dict.fromkeys(self.results + other.results)) if self.results and other.results else (),
@@ -57,22 +70,26 @@ class Fact:
 
     def converted(self) -> "Fact":
         """What still holds after `r.vec`."""
-        if self.logical:
-            return self
-        return Fact(numeric=self.numeric, text=self.text, shape=self.shape, columns=self.columns, results=self.results)
+        kept = ("numeric", "double", "single", "text", "shape", "columns", "results")
+        return self if self.logical else Fact(**{name: getattr(self, name) for name in kept})
+
+    def element(self) -> "Fact":
+        """What holds for each element that a loop over it visits."""
+        is_numbers = self.numeric and self.shape == "vector"
+        return dataclasses.replace(NUMBERS, single=True, double=self.double) if is_numbers else Fact()
 
 
 FOREIGN = Fact(foreign=True)
-TEXT = Fact(text=True, shape="vector")
+TEXT = Fact(text=True, single=True, shape="vector")
 NUMBERS = Fact(numeric=True, shape="vector")
-LOGICAL = Fact(plain=True, positive=False, size=1, logical=True)
-CERTAIN = dataclasses.replace(LOGICAL, certain=True, shape="vector")
+LOGICAL = Fact(plain=True, ints=True, least=0, most=1, logical=True)
+CERTAIN = dataclasses.replace(LOGICAL, certain=True, single=True, shape="vector")
 
 
 def number_fact(value: float) -> Fact:
     whole = isinstance(value, int)
-    size = max(1, abs(value)) * whole
-    return dataclasses.replace(NUMBERS, plain=True, number=True, positive=value > 0, whole=whole, size=size)
+    one = dataclasses.replace(NUMBERS, plain=True, number=True, double=True, single=True)
+    return dataclasses.replace(one, ints=whole, whole=whole, least=value, most=value)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -80,6 +97,12 @@ class Code:
     text: str
     fact: Fact = Fact()
     binding: Binding = Binding.ATOM
+    template: str | None = None  # for text, its form inside an f-string
+    # Loop variables from Python's `range`. R's are integers and these stand for doubles, and here that would show.
+    counters: frozenset[Any] = frozenset()
+
+    def knowing(self, **facts: Any) -> "Code":
+        return dataclasses.replace(self, fact=dataclasses.replace(self.fact, **facts))
 
     def within(self, binding: int) -> str:
         """The text, in parentheses if it binds more loosely than this."""
@@ -88,6 +111,12 @@ class Code:
     def for_r(self) -> "Code":
         """The value as one whose operators follow R."""
         return called("r.vec", [self.text], self.fact.converted())
+
+    def ruled(self) -> "Code":
+        """The value as an operand that follows R, even if it is NULL, text or TRUE."""
+        if self.fact.numeric:
+            return self.for_r()
+        return called("r.num", [self.text], Fact(numeric=True, single=self.fact.single))
 
     def native(self) -> "Code":
         return self.for_r() if self.fact.foreign else self
@@ -100,7 +129,8 @@ def called(function: str, arguments: Iterable[str], fact: Fact = Fact()) -> Code
 def number_code(value: float) -> Code:
     if math.isinf(value):
         return Code("r.Inf", NUMBERS)
-    return Code(repr(value), number_fact(value))
+    code = Code(repr(value), number_fact(value))
+    return code if not value or 1e-100 < value < 1e100 else code.for_r()  # Python raises on overflow
 
 
 def quoted(text: str) -> str:

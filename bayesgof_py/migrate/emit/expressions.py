@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from bayesgof_py.migrate.emit import operators
 from bayesgof_py.migrate.emit.code import (
+    CERTAIN,
     FOREIGN,
     LOGICAL,
     NUMBERS,
@@ -20,9 +21,11 @@ from bayesgof_py.migrate.emit.code import (
     quoted,
 )
 from bayesgof_py.migrate.emit.library import CONSTANTS, REPLACEMENTS, builtin
-from bayesgof_py.migrate.emit.rewriting import REFUSED, SWITCH_KEY
+from bayesgof_py.migrate.emit.rewriting import SWITCH_KEY
 from bayesgof_py.migrate.emit.scopes import ASSIGNMENTS, Scopes, Variable, target_root
+from bayesgof_py.migrate.emit.text import literal
 from bayesgof_py.migrate.parse.deparse import deparse, number_value
+from bayesgof_py.migrate.parse.sources import UNTRANSLATED
 from bayesgof_py.migrate.parse.syntax import (
     Call,
     Constant,
@@ -37,7 +40,7 @@ from bayesgof_py.migrate.parse.syntax import (
 )
 from bayesgof_py.rbase.named import NamedVector
 
-_STATEMENTS = ("for", "while", "repeat", "break", "next", "return", "tryCatch", "library", "require", "data", "rm")
+_STATEMENTS = ("for", "while", "repeat", "break", "next", "return", "library", "require", "data", "rm", "load")
 _FOREIGN_NUMBERS = dataclasses.replace(NUMBERS, foreign=True)
 _NO_TRANSLATION = {
     "~": "formulas are not translated",
@@ -59,18 +62,18 @@ def _string(node: Node | None) -> str | None:
 def _field_fact(results: tuple[type, ...], attribute: str) -> Fact:
     kinds = {field.type for result in results for field in dataclasses.fields(result) if field.name == attribute}
     if kinds <= {float, NamedVector}:
-        return _FOREIGN_NUMBERS
+        return dataclasses.replace(_FOREIGN_NUMBERS, single=kinds == {float})
     return FOREIGN
 
 
 def _constant(node: Constant) -> Code:
     if node.kind == "string":
-        return Code(quoted(node.text), TEXT)
+        return literal(node.text)
     if node.text.endswith("i"):
         raise refuse(node, "complex numbers are not translated")
     value = number_value(node.text)
     if node.text.endswith("L") and value.is_integer() and value < 2**31:
-        return Code(f"r.Integer({int(value)})", NUMBERS)
+        return Code(f"r.Integer({int(value)})", NUMBERS.element())
     whole = value.is_integer() and value < 1e15 and "." not in node.text
     return number_code(int(value) if whole else value)
 
@@ -82,6 +85,9 @@ class Expressions(abc.ABC):
         self.settling = False  # whether to stop following numbers that keep growing
         self.masks: list[Code] = []  # the data frames of the `with` and `subset` calls that we are inside
         self.delayed = False  # whether we are inside a lambda that R does not have
+        self.watched = False  # whether we are inside a function that is only run through `r.call`
+        self.in_loop = False
+        self.owned: frozenset[Variable] = frozenset()  # the variables that the loops we are in may change in place
         # At the top level, a variable that the last statements leave alone holds what was last assigned to it.
         self.latest: dict[Variable, Fact] = {}
         self.assigned: dict[Variable, Fact] = {}
@@ -93,6 +99,16 @@ class Expressions(abc.ABC):
     def function(self, node: Function, bare: bool = False) -> Code: ...
 
     def expression(self, node: Node) -> Code:
+        return self.exactly(self.magnitude(node))
+
+    def exactly(self, code: Code) -> Code:
+        """Note that the value's type shows, so that the next pass counts in R's integers."""
+        for variable in code.counters:
+            self.learned, variable.as_integer = self.learned or not variable.as_integer, True
+        return code
+
+    def magnitude(self, node: Node) -> Code:
+        """An expression, for a use that cannot tell an integer from a double."""
         node = unwrapped(node)
         if isinstance(node, Constant):
             return _constant(node)
@@ -102,7 +118,7 @@ class Expressions(abc.ABC):
             return self.function(node)
         assert isinstance(node, Call)
         name, operands = node.name, node.operands
-        if name in _NO_TRANSLATION or name == REFUSED:
+        if name in _NO_TRANSLATION or (name == UNTRANSLATED and operands):
             raise refuse(node, _NO_TRANSLATION.get(name) or str(literal_name(operands[0])))
         if name == "::":
             raise refuse(node, f"the package {literal_name(operands[0])} is not translated")
@@ -124,10 +140,7 @@ class Expressions(abc.ABC):
                 code = self.expression(operand)
                 return operators.negated(code) if code.fact.certain else called("r.not_", [code.text], LOGICAL)
             case "&&" | "||", [left, right]:
-                first, second = self.expression(left), self.lazily(right)
-                if first.fact.certain and second.fact.certain:
-                    return operators.short_circuit(name, first, second)
-                return called("r.and_" if name == "&&" else "r.or_", [first.text, f"lambda: {second.text}"], LOGICAL)
+                return self.either_or_both(name, left, right)
             case "if", [test, chosen, *other]:
                 yes, no = (
                     self.stored(self.expression(chosen)),
@@ -147,8 +160,24 @@ class Expressions(abc.ABC):
                 key = self.expression(value)
                 return key if key.fact.text else called("r.switch_key", [key.text], TEXT)
             case _, [left, right] if name in operators.BINARY:
-                return operators.binary(name, self.expression(left), self.expression(right))
+                sides = self.magnitude(left), self.magnitude(right)
+                code = operators.binary(name, *sides, self.watched)
+                if code.fact.double or code.fact.logical:
+                    return code
+                code = dataclasses.replace(code, counters=sides[0].counters | sides[1].counters)
+                return self.exactly(code) if operators.may_overflow(name, code.fact) else code
         return None
+
+    def either_or_both(self, symbol: str, left: Node, right: Node) -> Code:
+        """`||` and `&&`. R goes on to the right side when the left is NA, where Python's `or` and `and` would stop."""
+        if (first := self.expression(left)).fact.certain:
+            return operators.short_circuit(symbol, first, self.expression(right))
+        second = self.lazily(right)
+        harmless = all(part.name in (*operators.BINARY, "(", "abs") for part in walk(right) if isinstance(part, Call))
+        if harmless and all(side.fact.logical and side.fact.single for side in (first, second)) and not self.masks:
+            return operators.binary(symbol[0], first, second)
+        fact = dataclasses.replace(LOGICAL, single=True)
+        return called("r.and_" if symbol == "&&" else "r.or_", [first.text, f"lambda: {second.text}"], fact)
 
     def lazily(self, node: Node) -> Code:
         """An expression that will go inside a lambda."""
@@ -165,17 +194,13 @@ class Expressions(abc.ABC):
             setattr(self, attribute, before)
 
     def condition(self, node: Node) -> Code:
-        """An expression whose truth is all that matters. An NA raises an error, as it does in R's `if`."""
+        """An expression whose truth is all that matters. NA and NULL raise an error, as they do in R's `if`."""
         node = unwrapped(node)
         if isinstance(node, Call) and node.name == "!" and len(node.operands) == 1:
-            return operators.negated(self.condition(node.operands[0]))
-        if isinstance(node, Call) and node.name in ("&&", "||") and len(node.operands) == 2:
-            # In `x < 0 || is.na(x)` the left side is expected to be NA at times.
-            expects_na = any(is_call(part, "is.na", "is.nan", "is.finite") for part in walk(node.operands[1]))
-            if not expects_na:
-                return operators.short_circuit(node.name, *map(self.condition, node.operands))
-        code = self.expression(node)
-        return called("r.as_logical", [code.text], LOGICAL) if code.fact.text else code.native()
+            code = self.magnitude(node.operands[0])
+            return called("r.not_", [code.text], LOGICAL) if code.fact.is_loose else operators.negated(code.native())
+        code = self.magnitude(node)
+        return called("r.holds", [code.text], CERTAIN) if code.fact.is_loose else code.native()
 
     def is_own_function(self, node: Call) -> bool:
         qualified = isinstance(node.function, Name) and node.function.qualified
@@ -186,6 +211,8 @@ class Expressions(abc.ABC):
             raise refuse(node, f"{node.name} is translated only as `...` among a call's arguments")
         variable = None if node.qualified else self.scope.find(node.name)
         code = Code(variable.python, self.fact_of(variable)) if variable else CONSTANTS.get(node.name)
+        if code and variable and variable.counts and code.fact.plain and not code.fact.double:
+            code = dataclasses.replace(code, counters=frozenset({variable}))
         if code is None and (function := builtin(node.name)) is not None:
             code = Code(function.python, FOREIGN)
         if node.name in operators.BINARY:
@@ -193,7 +220,7 @@ class Expressions(abc.ABC):
         if node.name[0].isupper() and node.name in CONSTANTS and variable is None:
             return CONSTANTS[node.name]
         for frame in self.masks:
-            otherwise = [] if code is None else [f"lambda: {code.text}"]
+            otherwise = [] if code is None else [f"lambda: {self.exactly(code).text}"]
             code = (
                 self.field(frame, node.name)
                 if node.name in frame.fact.columns
@@ -204,11 +231,11 @@ class Expressions(abc.ABC):
         return code
 
     def fact_of(self, variable: Variable) -> Fact:
-        return (self.latest.get(variable) if self.scope is self.scopes.top else None) or variable.fact or Fact()
+        return (self.latest.get(variable) if self.scope is self.scopes.top else None) or variable.known
 
     def listed(self, node: Node) -> Code:
         """An argument for which a Python list of literals does as well as R's vector."""
-        code = self.expression(node)
+        code = self.magnitude(node)
         if isinstance(node, Call) and code.text.startswith("r.c(") and node.name == "c" and len(node.operands) > 1:
             facts = [self.expression(part).fact for part in node.operands if not is_call(part, "c")]
             alike = all(fact.number for fact in facts) or all(fact.text for fact in facts)
@@ -244,7 +271,13 @@ class Expressions(abc.ABC):
         owner, keys = self.expression(node.operands[0]), self.keys(node)
         if node.name == "$":
             return self.field(owner, str(literal_name(node.operands[1])))
-        fact = Fact(shape="vector" if owner.fact.shape == "vector" else "", numeric=owner.fact.numeric)
+        fact = Fact(
+            shape="vector" if owner.fact.shape == "vector" else "", numeric=owner.fact.numeric, double=owner.fact.double
+        )
+        if owner.fact.numeric and len(keys) == {"vector": 1, "matrix": 2}.get(owner.fact.shape):
+            places = [self.magnitude(key).fact for key in node.operands[1:]]
+            if len(places) == len(keys) and all(place.number and place.least >= 1 for place in places):
+                fact = dataclasses.replace(fact, shape="vector", single=True)
         if owner.fact.columns:
             last = node.arguments[-1].value
             chosen = [
@@ -295,7 +328,11 @@ class Expressions(abc.ABC):
             return called("r.set_field", [owner.text, *self.keys(target), value.text], fact)
         if target.name in ("[", "[["):
             helper = "r.set_index" if target.name == "[" else "r.set_item"
-            fact = Fact(shape=owner.fact.shape, numeric=owner.fact.numeric and value.fact.numeric)
+            if isinstance(root := target.operands[0], Name) and self.scope.find(root.name) in self.owned:
+                in_place = len(target.arguments) in ((2, 3) if target.name == "[" else (2,))
+                helper = {"[": "r.store", "[[": "r.store_item"}[target.name] if in_place else helper
+            numeric = owner.fact.numeric and value.fact.numeric
+            fact = Fact(shape=owner.fact.shape, numeric=numeric, double=numeric and owner.fact.double)
             return called(helper, [owner.text, *self.keys(target), f"value={value.text}"], fact)
         if (own := self.scope.find(f"{target.name}<-")) is not None and not any(tag for tag, _ in target.arguments):
             rest = [self.expression(operand).text for operand in target.operands[1:]]
@@ -308,6 +345,7 @@ class Expressions(abc.ABC):
     def learn(self, variable: Variable, fact: Fact) -> None:
         known, self.assigned[variable] = variable.fact, fact
         wider = fact.either(known or fact)
-        if self.settling and known is not None and wider.size > known.size:
-            wider = dataclasses.replace(wider, size=math.inf)
+        if self.settling and known is not None and known.plain:
+            floor = next(limit for limit in (known.least, 1, 0, -math.inf) if limit <= wider.least)
+            wider = dataclasses.replace(wider, least=floor, most=math.inf if wider.most > known.most else wider.most)
         self.learned, variable.fact = self.learned or wider != known, wider

@@ -17,6 +17,7 @@ from bayesgof_py.migrate.runtime.matching import Formals, words
 from bayesgof_py.rbase import RList
 
 IMPORTS = {
+    "math": "import math",
     "np": "import numpy as np",
     "bg": "import bayesgof_py as bg",
     "predinf": "import predinf",
@@ -25,14 +26,16 @@ IMPORTS = {
 }
 # Attaching these changes nothing that a translated script can see.
 PACKAGES = words("BayesGOF predictiveInference base stats graphics grDevices utils methods magrittr")
+_ONE_NUMBER = NUMBERS.element()
 CONSTANTS = {
     **{name: Code(f"r.{name}") for name in words("NA_character_ letters LETTERS")},
-    **{name: Code(f"r.{name}", NUMBERS) for name in words("NA NA_real_ NA_integer_ NaN Inf")},
+    **{name: Code(f"r.{name}", _ONE_NUMBER) for name in words("NA_real_ NA_integer_ NaN Inf")},
+    "NA": Code("r.NA", dataclasses.replace(LOGICAL, single=True, shape="vector")),
     ".Machine": Code("r.MACHINE"),
     **dict.fromkeys(("TRUE", "T"), Code("True", CERTAIN)),
     **dict.fromkeys(("FALSE", "F"), Code("False", CERTAIN)),
     "NULL": Code("None"),
-    "pi": Code("np.pi", number_fact(math.pi)),
+    "pi": Code("math.pi", number_fact(math.pi)),
 }
 DATA_COLUMNS = {
     **dict.fromkeys(("rat", "ship", "surg", "tacks", "terb"), ("y", "n")),
@@ -49,7 +52,7 @@ GRAPHICS = words("plot lines points curve abline segments text title grid rug ax
 GRAPHICS |= words("polygon arrows mtext box matplot matlines boxplot")
 INVISIBLE = GRAPHICS | words(
     "cat print message writeLines invisible set.seed write.csv write.table saveRDS stop stopifnot warning "
-    "options pdf png dev.off library require data rm setwd <- = <<- for while repeat break next"
+    "str save load options pdf png dev.off library require data rm setwd <- = <<- for while repeat break next"
 )
 # Arguments of R's that would otherwise be taken for data, since they follow `...`.
 UNSUPPORTED_OPTIONS = {
@@ -68,7 +71,7 @@ UNSUPPORTED_OPTIONS = {
 _HELPERS = words(
     "Frame Integer Number Vector and_ call caught colon column_or compare each equal expression field first_function "
     "function index is_in item label named not_ operator or_ plain set_field set_index set_item show show_plots span "
-    "switch_key unequal vec"
+    "switch_key unequal vec copy holds num signed store store_item truth try_error visible renumbered shaped_as"
 ) | set(REPLACEMENTS.values()) - {"setNames"}
 _ALIASES = {"as.double": "as_numeric", "grey": "gray", "proportions": "prop_table", "row.names": "rownames"}
 _ALIASES |= {"%in%": "is_in", "is.element": "is_in", ":": "colon", "!": "not_", "[": "index", "[[": "item"}
@@ -99,6 +102,12 @@ _NUMERIC |= words(
     "quantile order which which_max which_min cumsum cumprod rowSums colSums rowMeans colMeans round signif pmin pmax "
     "weighted_mean nchar match rank NROW NCOL gamma lgamma beta lbeta choose lchoose factorial table"
 )
+_SINGLE = words("sum prod mean sd min max median length weighted_mean NROW NCOL")
+_DOUBLE = (DISTRIBUTIONS - words("rbinom rpois rnbinom rgeom")) | words(
+    "numeric as_numeric mean sd var prod quantile lgamma"
+)
+# These take any number as a double, so a loop's counter may come as either.
+TYPE_BLIND = DISTRIBUTIONS | words("colon seq_len numeric log lgamma gamma choose factorial set_seed")
 # A vector for a vector, and numbers for numbers.
 SAME_SHAPE = words("rev sort unique head tail unname round signif diff pmin pmax")
 SAME_KIND = SAME_SHAPE | words("c rep min max range median matrix cbind rbind t")
@@ -117,7 +126,7 @@ def _from_run_time(name: str) -> Builtin:
     function = getattr(runtime, name)
     signature = inspect.signature(function)
     takes_names = any(parameter.kind is parameter.VAR_KEYWORD for parameter in signature.parameters.values())
-    fact = Fact(shape=_SHAPES.get(name, ""), numeric=name in _NUMERIC)
+    fact = Fact(shape=_SHAPES.get(name, ""), numeric=name in _NUMERIC, single=name in _SINGLE, double=name in _DOUBLE)
     if signature.return_annotation is bool:
         fact = CERTAIN
     elif signature.return_annotation is str:

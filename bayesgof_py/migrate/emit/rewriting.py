@@ -3,6 +3,8 @@
 import copy
 
 from bayesgof_py.migrate.emit.library import PACKAGES
+from bayesgof_py.migrate.parse.deparse import deparse
+from bayesgof_py.migrate.parse.sources import UNTRANSLATED
 from bayesgof_py.migrate.parse.syntax import (
     Argument,
     Call,
@@ -18,12 +20,12 @@ from bayesgof_py.migrate.parse.syntax import (
 )
 
 # Calls that only the translator makes. No R name can hold a NUL.
-REFUSED, SWITCH_KEY = "\0refused", "\0switch key"
+SWITCH_KEY, TRY_HANDLER = "\0switch key", "\0try handler"
 _TRANSPARENT = ("suppressWarnings", "suppressMessages", "suppressPackageStartupMessages")
 
 
 def _refused(reason: str, at: Node) -> Node:
-    return call(REFUSED, Constant("string", reason), at=at)
+    return call(UNTRANSLATED, Constant("string", reason), at=at)
 
 
 def rewrite(node: Node) -> Node:
@@ -54,9 +56,27 @@ def rewrite(node: Node) -> Node:
         return _switch_as_if(node)
     if node.name == "local" and len(node.operands) == 1:
         return placed(Call(placed(Function([], node.operands[0]), node), []), node)
+    if node.name == "try":
+        return _try_as_caught(node)
+    if is_call(node.function, "$") and deparse(node.function) == "knitr::opts_chunk$set":
+        changes_code = {name for name, _ in node.arguments} & {"", "eval", "error"}
+        return node if changes_code else call("library", Name("base"), at=node)
     if node.name in ("replicate", "curve"):
         _delay_expression(node)
     return node
+
+
+def _try_as_caught(node: Call) -> Node:
+    names = [name or usual for (name, _), usual in zip(node.arguments, ("expr", "silent"), strict=False)]
+    if names != ["expr", "silent"][: len(node.arguments)] or not 0 < len(names) == len(node.operands) <= 2:
+        return _refused("try() is translated only with an expression, and silent", node)
+    handler = call(TRY_HANDLER, *node.operands[1:], at=node)
+    return placed(
+        Call(
+            placed(Name("tryCatch", qualified=True), node), [Argument("", node.operands[0]), Argument("error", handler)]
+        ),
+        node,
+    )
 
 
 def _asks_if_absent(test: Node) -> bool:

@@ -9,11 +9,12 @@ from collections.abc import Iterable, Iterator
 from bayesgof_py.migrate.emit.code import Fact
 from bayesgof_py.migrate.emit.library import CONSTANTS, FUNCTIONALS, IMPORTS, builtin
 from bayesgof_py.migrate.emit.operators import BINARY
+from bayesgof_py.migrate.emit.workspaces import LOADED
 from bayesgof_py.migrate.parse.syntax import Call, Constant, Function, Name, Node, children, is_call, literal_name, walk
 
 ASSIGNMENTS = ("<-", "=", "<<-")
 _RESERVED = {*IMPORTS, *keyword.kwlist, "print", "range", "str", "ValueError", "IndexError", "OSError"}
-_RESERVED |= {"NotImplementedError"}
+_RESERVED |= {"NotImplementedError", "Exception", "abs", "float", "round"}
 
 
 @dataclasses.dataclass(eq=False)
@@ -23,7 +24,13 @@ class Variable:
     scope: "Scope"
     definitions: list[Node | None] = dataclasses.field(default_factory=list)  # None: a value from elsewhere
     fact: Fact | None = None
+    guess: Fact | None = None  # what an earlier round found, for use until this one finds something
     counts: bool = False  # whether it is a loop's variable
+    as_integer: bool = False  # whether the script can tell that such a variable is one of R's integers
+
+    @property
+    def known(self) -> Fact:
+        return self.fact or self.guess or Fact()
 
     @property
     def varies(self) -> bool:
@@ -68,6 +75,8 @@ def bindings(node: Node) -> Iterator[tuple[str, Node | None, bool]]:
         yield root, Constant("string", "") if isinstance(first, Call) else node.operands[-1], node.name == "<<-"
     elif node.name == "for" and isinstance(first, Name):
         yield first.name, None, False
+    elif node.name == "load":
+        yield from ((str(literal_name(value)), None, False) for tag, value in node.arguments if tag == LOADED)
     elif node.name == "data":
         names = (literal_name(value) for tag, value in node.arguments if not tag)
         yield from ((name, Constant("string", ""), True) for name in names if name)
@@ -102,7 +111,9 @@ class Scopes:
     def __init__(self, statements: list[Node]) -> None:
         self.top = Scope()
         self.of_function: dict[Function, Scope] = {}
-        self.direct: set[Function] = set()  # the functions whose every call is in sight
+        self.direct: dict[Function, Variable] = {}  # the functions whose every call is in sight, and their results
+        self.statements = statements
+        self.shows = False  # whether some value is printed or not as a function decides when it runs
         nodes = [node for statement in statements for node in walk(statement)]
         written = [name for node in nodes for name in self._names_in(node)]
         # A name that is valid Python keeps its spelling, whatever else would come to be spelled so.
@@ -110,6 +121,7 @@ class Scopes:
         self._taken = _RESERVED | set(self._spelled)
         for name in written:
             self.spelled(name)
+        self._unseen: set[Variable] = set()  # parameters that may be given anything
         self._declare(self.top, statements)
         for function, scope in self.of_function.items():
             self._separate(scope, [function.body], {name for name, _ in function.parameters})
@@ -124,11 +136,14 @@ class Scopes:
         actors = (f for f, scope in self.of_function.items() if scope.outer_targets or self.draws(f.body, scope))
         self.passes_actors = any(values) or any(function not in self.direct for function in actors)
 
-    def forget_locals(self) -> None:
-        """What was learned of them before any call had been seen is weaker than it need be."""
-        for scope in self.of_function.values():
+    def forget(self) -> None:
+        """What was learned before every call had been seen is weaker than it need be."""
+        for scope in (self.top, *self.of_function.values()):
             for variable in scope.variables.values():
-                variable.fact = variable.fact if None in variable.definitions else None
+                if variable not in self._unseen:
+                    variable.fact, variable.guess = None, variable.fact
+        for result in self.direct.values():
+            result.fact, result.guess = None, result.fact
 
     def _called_directly(self, nodes: list[Node]) -> None:
         """Where a function is only ever called by name, its parameters hold what those calls pass and no more."""
@@ -146,9 +161,9 @@ class Scopes:
                 and name not in spreading
             ):
                 for function in variable.functions:
-                    self.direct.add(function)
-                    for parameter, _ in function.parameters:
-                        self.of_function[function].variables[parameter].fact = None
+                    if "..." not in (scope := self.of_function[function]).variables:
+                        self.direct[function] = Variable("", "", scope)
+                        self._unseen -= set(scope.variables.values())
 
     @staticmethod
     def _names_in(node: Node) -> list[str]:
@@ -191,6 +206,7 @@ class Scopes:
                 for name, _ in function.parameters:
                     self._variable(inner, name).definitions.append(None)
                     inner.variables[name].fact = Fact()
+                    self._unseen.add(inner.variables[name])
                 self._declare(inner, children(function))
 
     def target(self, scope: Scope, name: str, outer: bool, at_top: bool = False) -> Variable:

@@ -1,5 +1,6 @@
 """R's statements and functions as Python's, with their comments."""
 
+import contextlib
 import dataclasses
 import re
 from collections.abc import Callable, Iterator
@@ -14,14 +15,18 @@ from bayesgof_py.migrate.emit.code import (
     Fact,
     called,
     commented,
-    number_fact,
+    number_code,
     quoted,
     wrapped,
 )
 from bayesgof_py.migrate.emit.expressions import refuse
-from bayesgof_py.migrate.emit.laziness import acts
+from bayesgof_py.migrate.emit.laziness import acts, speaks
 from bayesgof_py.migrate.emit.library import CONSTANTS, DATA_COLUMNS, INVISIBLE, PACKAGES, builtin
-from bayesgof_py.migrate.emit.scopes import ASSIGNMENTS, Scopes, bindings
+from bayesgof_py.migrate.emit.loops import fillable, is_read_outside_loops
+from bayesgof_py.migrate.emit.rewriting import TRY_HANDLER
+from bayesgof_py.migrate.emit.scopes import ASSIGNMENTS, Scopes, Variable, bindings
+from bayesgof_py.migrate.emit.workspaces import listed_names
+from bayesgof_py.migrate.parse.sources import Source
 from bayesgof_py.migrate.parse.syntax import (
     Call,
     Constant,
@@ -36,6 +41,8 @@ from bayesgof_py.migrate.parse.syntax import (
     walk,
 )
 from bayesgof_py.migrate.parse.tokens import Token
+from bayesgof_py.migrate.runtime.errors import ADVICE
+from bayesgof_py.migrate.runtime.values import MAX_INTEGER
 
 # R's value of a statement is dropped, printed (at the top level), returned, or given to a function that assigns it.
 DROP, PRINT, RETURN = "drop", "print", "return"
@@ -45,14 +52,15 @@ _S3_METHOD = re.compile(r"(print|plot|summary|mean|format)\.(DS_\w+|default|data
 
 
 class Statements(Calls):
-    def __init__(self, scopes: Scopes, source: str, comments: list[Token], file: str) -> None:
+    def __init__(self, scopes: Scopes, source: Source, comments: list[Token]) -> None:
         super().__init__(scopes)
-        self.source, self.source_lines, self.file = source, source.split("\n"), file
+        self.source, self.source_lines, self.origin = source.text, source.text.split("\n"), source.origin
         self.comments, self.comments_done = comments, 0
         self.lines: list[str] = []
         self.indent = ""
         self.problems: list[Untranslatable] = []
         self.helpers = 0
+        self.result: Variable | None = None  # that of the function we are in, if its callers rely on what it is
         self.marks_invisible = False  # whether this function's callers must be told which results are invisible
 
     def write(self, line: str) -> None:
@@ -124,8 +132,9 @@ class Statements(Calls):
 
     def give_up(self, problem: Untranslatable, code: str) -> None:
         self.problems.append(problem)
-        self.lines += [self.indent + commented(f"R: {line}") for line in code.split("\n")]
-        self.write(f"raise NotImplementedError({quoted(f'{self.file}:{problem.line}: {problem.reason}')})")
+        self.lines += [self.indent + commented(f"R: {text}") for text in code.split("\n")]
+        file, line = self.origin(problem.line)
+        self.write(f"raise NotImplementedError({quoted(f'{file}:{line}: {problem.reason}. {ADVICE}.')})")
 
     def emit(self, node: Node, sink: Sink) -> None:
         name = node.name if isinstance(node, Call) and not self.is_own_function(node) else ""
@@ -147,17 +156,30 @@ class Statements(Calls):
         if callable(sink):
             return sink(code)
         visible = visible or self.visibility(node)
-        if sink == RETURN and not (
-            code.text.startswith(("r.cat(", "r.stop(")) or (code.text == "None" and visible == {False})
-        ):
-            hide = (
-                self.marks_invisible and visible == {False} and not code.text.startswith(("r.invisible(", "r.print("))
-            )
-            return self.finish(node, f"return r.invisible({code.text})" if hide else f"return {code.text}")
+        if sink == RETURN:
+            if code.text.startswith(("r.cat(", "r.stop(", "print(")) or (code.text == "None" and visible == {False}):
+                self.nothing(node, DROP if code.text.startswith("r.stop(") else RETURN)
+            else:
+                return self.leave(node, code, visible)
         if sink == PRINT and True in visible:
-            printer = "r.show" if False in visible else "print" if code.fact.results else "r.print"
-            return self.finish(node, f"{printer}({code.text})")
+            if False in visible and not self.scopes.shows:
+                self.scopes.shows = self.learned = True
+            return self.finish(node, f"{'r.show' if False in visible else self.printer(code)}({code.text})")
         return None if code.text.isidentifier() else self.finish(node, code.text)
+
+    def printer(self, code: Code) -> str:
+        """Python's `print` will do for a value that is sure to lay itself out as R does."""
+        lays_out = code.fact.shape in ("matrix", "frame") and code.fact.is_ruled
+        return "print" if lays_out or (code.fact.results and "options" not in self.scopes.called) else "r.print"
+
+    def leave(self, node: Node, code: Code, visible: set[bool]) -> None:
+        """Return a value from the function."""
+        code = self.stored(code)
+        if self.result is not None:
+            self.learn(self.result, code.fact)
+        if self.marks_invisible and len(visible) == 1 and not code.text.startswith(("r.invisible(", "r.print(")):
+            code = called("r.visible" if True in visible else "r.invisible", [code.text])
+        self.finish(node, f"return {code.text}")
 
     def visibility(self, node: Node, seen: tuple[Function, ...] = ()) -> set[bool]:
         """Whether R's top level would print the node's value: yes, no, or either."""
@@ -166,6 +188,12 @@ class Statements(Calls):
         parts, variable = node.operands, self.callee(node.function) if isinstance(node.function, Name) else None
         if variable is not None and variable.functions and len(variable.functions) == len(variable.definitions):
             return self.result_visibility([f for f in variable.functions if f not in seen], seen)
+        if isinstance(function := unwrapped(node.function), Function):
+            return self.result_visibility([function], seen)
+        if node.name == "tryCatch" and "error" in (given := {name or "expr": part for name, part in node.arguments}):
+            return self.visibility(given.get("expr") or node.function, seen) | self.handler_visibility(
+                given["error"], seen
+            )
         if variable is not None or node.name in ("", "do.call", "tryCatch"):
             return {True, False}
         if node.name in ("{", "return", "with"):
@@ -177,6 +205,11 @@ class Statements(Calls):
         ):
             return {True}
         return set() if node.name == "stop" else {node.name.partition(".DS_")[0] not in INVISIBLE}
+
+    def handler_visibility(self, handler: Node | None, seen: tuple[Function, ...] = ()) -> set[bool]:
+        if isinstance(handler, Function):
+            return self.result_visibility([handler], seen)
+        return {False} if is_call(handler, TRY_HANDLER) else {True, False}
 
     def result_visibility(self, functions: list[Function], seen: tuple[Function, ...] = ()) -> set[bool]:
         found: set[bool] = set()
@@ -190,6 +223,8 @@ class Statements(Calls):
         """Deliver the invisible NULL of a loop, or of an `if` whose test failed."""
         if callable(sink):
             sink(Code("None"))
+        elif sink == RETURN and self.result is not None:
+            self.learn(self.result, Fact())
 
     def emit_block(self, node: Call, sink: Sink) -> None:
         for place, part in enumerate(node.operands, 1):
@@ -217,44 +252,69 @@ class Statements(Calls):
             word, rest = "elif", step.operands[2:]  # type: ignore[assignment]
         if rest:
             self.body("else:", rest[0], sink)
-        elif callable(sink):
-            with self.indented("else:"):
+        else:
+            with self.indented("else:") if callable(sink) else contextlib.nullcontext():
                 self.nothing(node, sink)
 
     def emit_for(self, node: Call, sink: Sink) -> None:
         if len(node.operands) != 3 or not isinstance(counter := node.operands[0], Name):
             raise refuse(node, "for needs a variable, a sequence and a body")
-        variable, values = self.scope.variables[counter.name], self.loop_values(unwrapped(node.operands[1]))
+        variable, sequence = self.scope.variables[counter.name], unwrapped(node.operands[1])
+        values = self.loop_values(sequence, variable)
         self.learn(variable, values.fact)
-        self.body(f"for {variable.python} in {values.text}:", node.operands[2], DROP)
+        if not is_call(sequence, ":") and is_read_outside_loops(self.scopes, variable):  # no turn leaves it NULL
+            if any(
+                isinstance(part, Name) and part.name == counter.name
+                for part, _ in self.scopes.reach(sequence, self.scope)
+            ):
+                self.write(f"{self.scopes.fresh('values')} = {values.text}")
+                values = Code(self.scopes.fresh("values"))
+            self.write(f"{variable.python} = None")
+            self.learn(variable, Fact())
+        with self.looping(node):
+            self.body(f"for {variable.python} in {values.text}:", node.operands[2], DROP)
         self.nothing(node, sink)
 
-    def loop_values(self, node: Node) -> Code:
+    @contextmanager
+    def looping(self, loop: Call) -> Iterator[None]:
+        """Before a loop, copy the vectors that it fills, so that it can change them in place."""
+        filled = [variable for variable in fillable(self.scopes, loop, self.scope) if variable not in self.owned]
+        for variable in filled:
+            self.write(f"{variable.python} = r.copy({variable.python})")
+            self.learn(variable, variable.known.converted())
+        with self.changed("owned", self.owned.union(filled)), self.changed("in_loop", True):
+            yield
+
+    def loop_values(self, node: Node, counter: Variable) -> Code:
         """What a loop visits. The fact describes one element."""
-        if not (isinstance(node, Call) and node.name == ":" and len(node.operands) == 2):
-            values = self.expression(node)
-            return called(
-                "r.each", [values.text], NUMBERS if values.fact.numeric and values.fact.shape == "vector" else Fact()
-            )
-        first, last = map(self.expression, node.operands)
+        if isinstance(node, Call) and node.name == ":" and len(node.operands) == 2:
+            (first, last), least = map(self.magnitude, node.operands), None
+        elif (
+            isinstance(node, Call)
+            and node.name == "seq_len"
+            and len(node.operands) == 1
+            and not self.callee(Name("seq_len"))
+        ):
+            first, last, least = number_code(1), self.magnitude(node.operands[0]), 0
+        else:
+            first = last = Code("")
         # R's 1:n counts down when n is 0, and Python's range does not.
-        rises = first.text in ("0", "1") or (
-            first.text.isdigit() and last.text.isdigit() and int(first.text) <= int(last.text)
-        )
-        # Python's ints stand for R's doubles, which a script can tell from integers by asking, or by how 1e+05 prints.
-        asks = self.scopes.called & {"class", "identical", "is.integer", "is.double", "typeof"}
-        if asks or not (rises and last.fact.whole and last.fact.positive and last.fact.size < 100_000):
-            return called("r.span", [first.text, last.text], NUMBERS)
-        stop = str(int(last.text) + 1) if last.text.isdigit() else f"{last.within(Binding.SUM)} + 1"
-        return called(
-            "range", [first.text, stop], dataclasses.replace(number_fact(int(first.text)), size=last.fact.size)
-        )
+        wholes = all(end.fact.number and end.fact.whole and end.fact.size <= MAX_INTEGER for end in (first, last))
+        if wholes and not counter.as_integer and last.fact.least >= (first.fact.most if least is None else least):
+            stop = str(int(last.text) + 1) if last.text.isdigit() else f"{last.within(Binding.SUM)} + 1"
+            fact = dataclasses.replace(first.fact, double=False, most=max(last.fact.most, first.fact.most))
+            return called("range", [first.text, stop], fact)
+        if is_call(node, ":") and first.text:
+            return called("r.span", [first.text, last.text], NUMBERS.element())
+        values = self.expression(node)
+        return called("r.each", [values.text], values.fact.element())
 
     def emit_while(self, node: Call, sink: Sink) -> None:
         if len(node.operands) != 1 + (node.name == "while"):
             raise refuse(node, f"{node.name} has the wrong number of parts")
-        test = self.condition(node.operands[0]).text if node.name == "while" else "True"
-        self.body(f"while {test}:", node.operands[-1], DROP)
+        with self.looping(node):
+            test = self.condition(node.operands[0]).text if node.name == "while" else "True"
+            self.body(f"while {test}:", node.operands[-1], DROP)
         self.nothing(node, sink)
 
     emit_repeat = emit_while
@@ -268,9 +328,7 @@ class Statements(Calls):
         if self.scope is self.scopes.top or len(node.arguments) > 1:
             raise refuse(node, "return needs to be in a function, with one value")
         value = node.operands[0] if node.operands else Name("NULL")
-        code = self.expression(value)
-        hide = self.marks_invisible and self.visibility(value) == {False} and not code.text.startswith("r.invisible(")
-        self.finish(node, f"return r.invisible({code.text})" if hide else f"return {code.text}")
+        self.leave(node, self.expression(value), self.visibility(value))
 
     def emit_stop(self, node: Call, sink: Sink) -> None:
         if (
@@ -282,6 +340,27 @@ class Statements(Calls):
         else:
             self.finish(node, self.expression(node).text)
 
+    def emit_print(self, node: Call, sink: Sink) -> None:
+        if (
+            sink in (DROP, PRINT)
+            and [name for name, _ in node.arguments] == [""]
+            and literal_name(node.arguments[0].value) != "..."
+            and node.operands
+        ):
+            return self.deliver(node, self.expression(node.operands[0]), PRINT, visible={True})
+        return self.deliver(node, self.expression(node), sink)
+
+    def emit_load(self, node: Call, sink: Sink) -> None:
+        variables = [self.scope.variables[name] for name, _, _ in bindings(node)]
+        if not variables or sink not in (DROP, PRINT):
+            raise refuse(
+                node, "load() is translated only as a statement, for a file that the script saves or that is there now"
+            )
+        for variable in variables:
+            self.learn(variable, Fact())
+        loaded = called("rds.load", [self.argument(node.operands[0]), *(quoted(each.name) for each in variables)])
+        self.finish(node, f"{', '.join(variable.python for variable in variables)} = {loaded.text}")
+
     def emit_invisible(self, node: Call, sink: Sink) -> None:
         if len(node.operands) == 1 and sink in (DROP, PRINT):
             self.emit(node.operands[0], DROP)
@@ -289,17 +368,18 @@ class Statements(Calls):
             self.deliver(node, self.expression(node), sink)
 
     def emit_tryCatch(self, node: Call, sink: Sink) -> None:
-        if [name or "expr" for name, _ in node.arguments] != ["expr", "error"] or len(node.operands) != 2:
-            raise refuse(node, "tryCatch() is translated only with an expression and an error handler")
-        handler, error = (
-            self.function_value(node.operands[1]) if not self.fits_lambda(node.operands[1]) else None,
-            self.scopes.fresh("error"),
-        )
-        self.body("try:", node.operands[0], sink)
-        with self.indented(f"except (ValueError, IndexError, OSError) as {error}:"):
-            self.deliver(
-                node, called("r.caught", [(handler or self.function_value(node.operands[1])).text, error]), sink
-            )
+        parts = self.handlers(node)
+        handler = self.function_value(parts["error"]) if "error" in parts else None
+        if handler is None and "finally" not in parts:
+            return self.emit(parts["expr"], sink)
+        if "finally" in parts and sink == PRINT and self.visibility(node) != {False}:
+            raise refuse(node, "R prints this tryCatch()'s value after its finally; assign the value first")
+        self.body("try:", parts["expr"], sink)
+        if handler is not None:
+            with self.indented(f"except Exception as {(error := self.scopes.fresh('error'))}:"):
+                code = called("r.caught", [handler.text, error])
+                self.deliver(node, code, sink, self.handler_visibility(parts["error"]) or {False})
+        return self.body("finally:", parts["finally"], DROP) if "finally" in parts else None
 
     def emit_library(self, node: Call, sink: Sink) -> None:
         options = {name for name, _ in node.arguments[1:]} - {"quietly", "warn.conflicts"}
@@ -338,10 +418,8 @@ class Statements(Calls):
             if any(line.strip()[:1] not in ("", "#") for line in self.lines):
                 raise refuse(node, "rm(list = ls()) is translated only as the script's first statement")
             return
-        variables = [
-            None if tag else self.scope.variables.get(literal_name(value) or "") for tag, value in node.arguments
-        ]
-        if not variables or None in variables:
+        variables = [self.scope.variables.get(name) for name in listed_names(node) or ()]
+        if not variables or None in variables or {tag for tag, _ in node.arguments} - {"", "list"}:
             raise refuse(node, "rm() is translated only for variables that are assigned beside it")
         self.finish(node, f"del {', '.join(variable.python for variable in variables if variable)}")
 
@@ -370,7 +448,7 @@ class Statements(Calls):
             self.assign(node, self.expression(value))
         if name is not None and (callable(sink) or sink == RETURN):
             variable = self.scopes.target(self.scope, name, node.name == "<<-")
-            self.deliver(node, Code(variable.python, variable.fact or Fact()), sink)
+            self.deliver(node, Code(variable.python, variable.known), sink)
         return None
 
     def assign(self, node: Call, value: Code, at: Node | None = None) -> None:
@@ -389,6 +467,7 @@ class Statements(Calls):
             "data",
             "rm",
             "library",
+            "load",
             *ASSIGNMENTS,
         )
         for part in walk(node):
@@ -416,7 +495,7 @@ class Statements(Calls):
             self.helpers += 1
             self.define(name := self.scopes.fresh(f"helper_{self.helpers}"), node)
             return Code(name)
-        with self.changed("scope", self.scopes.of_function[node]):
+        with self.changed("scope", self.scopes.of_function[node]), self.changed("watched", True):
             text = f"lambda {self.signature(node)}".strip() + f": {self.expression(node.body).text}"
         return Code(text, binding=Binding.LAMBDA) if bare else called("r.function", [text])
 
@@ -427,7 +506,11 @@ class Statements(Calls):
             if name == "...":
                 parts.append(f"*{python}")
             elif default is not None and self.is_fixed(default):
-                parts.append(f"{python}={self.expression(default).text}")
+                code = self.expression(default)
+                self.learn(
+                    self.scope.variables[name], code.fact if node in self.scopes.direct else code.fact.converted()
+                )
+                parts.append(f"{python}={code.text}")
             else:
                 parts.append(
                     python if python in required and not any("=" in part for part in parts) else f"{python}=r.MISSING"
@@ -438,9 +521,13 @@ class Statements(Calls):
         scope, gap = self.scopes.of_function[node], 1 if self.indent else 2
         if not self.lines or not self.lines[-1].lstrip().startswith("#"):
             self.blank(gap)
-        self.write("@r.function")
-        mixed = len(self.result_visibility([node])) > 1
-        with self.changed("scope", scope), self.changed("marks_invisible", mixed), self.changed("delayed", False):
+        result = self.scopes.direct.get(node)
+        if result is None:
+            self.write("@r.function")
+        inside = {"scope": scope, "marks_invisible": self.scopes.shows, "result": result, "watched": result is None}
+        with contextlib.ExitStack() as stack:
+            for attribute, value in (inside | {"delayed": False, "owned": frozenset(), "in_loop": False}).items():
+                stack.enter_context(self.changed(attribute, value))
             header = f"def {name}({self.signature(node)}):"
             with self.indented(header):
                 for variable in scope.outer_targets:
@@ -455,7 +542,8 @@ class Statements(Calls):
         for variable in self.scope.variables.values():
             if variable in self.scope.inherited:
                 outer = self.scope.parent and self.scope.parent.find(variable.name)
-                start = Code(outer.python, outer.fact or Fact()) if outer else CONSTANTS[variable.name]
+                start = Code(outer.python, outer.known) if outer else CONSTANTS[variable.name]
+                self.exactly(dataclasses.replace(start, counters=frozenset({outer} if outer else ())))
                 self.learn(variable, start.fact)
                 self.write(f"{variable.python} = {start.text}")
             elif variable.name in self.scopes.called - parameters and not variable.functions:
@@ -469,7 +557,11 @@ class Statements(Calls):
         changed = {name for part in walk(node.body, into_functions=False) for name, _, _ in bindings(part)}
         for place, (name, default) in enumerate(late):
             read = {part.name for part in walk(default, into_functions=False) if isinstance(part, Name)}
-            if read & (changed | {later for later, _ in late[place:]}) or self.scopes.draws(default, self.scope):
+            if (
+                read & (changed | {later for later, _ in late[place:]})
+                or acts(self.scopes, default, self.scope)
+                or speaks(self.scopes, default, self.scope)
+            ):
                 raise refuse(
                     default, f"the default of {name} depends on when R evaluates it; set it in the function's body"
                 )

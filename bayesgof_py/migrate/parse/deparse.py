@@ -5,7 +5,7 @@ import re
 from bayesgof_py.migrate.parse.syntax import Call, Constant, Name, Node, Untranslatable
 from bayesgof_py.rbase.printing import format_number
 
-_TIGHT = ("/", "^", ":", "$", "%%", "%/%")
+_TIGHT = ("/", "^", ":", "::", "$", "%%", "%/%")
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi"
 _GREEK += " omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 _SIGNS = {"==": "=", "!=": r"\neq ", "<=": r"\leq ", ">=": r"\geq ", "*": "", "~": r"\ ", "%+-%": r"\pm "}

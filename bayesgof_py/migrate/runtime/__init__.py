@@ -3,50 +3,37 @@
 Each function has R's name, arguments and meaning, with underscores for dots. See docs/guides/migration.md.
 """
 
-from bayesgof_py.migrate.runtime import (
-    arithmetic,
-    charts,
-    devices,
-    display,
-    distributions,
-    factors,
-    files,
-    formatting,
-    frames,
-    functionals,
-    graphics,
-    grouping,
-    indexing,
-    matrices,
-    ordering,
-    patterns,
-    styles,
-    summaries,
-    summary_tables,
-    values,
-    vectors,
-)
+import importlib
+import inspect
+from typing import TYPE_CHECKING, Any
 
-# Defined under other names, so that Python's built-in functions stay usable in their modules.
-_RENAMED = {
-    **arithmetic.MATHEMATICS,
-    "all": summaries.all_,
-    "any": summaries.any_,
-    "as_vector": vectors.as_plain_vector,
-    "format": formatting.format_,
-    "list": vectors.list_,
-    "max": summaries.max_,
-    "min": summaries.min_,
-    "print": display.print_,
-    "range": summaries.range_,
-    "round": arithmetic.round_,
-    "sum": summaries.sum_,
-}
-_MODULES = (
-    *(arithmetic, charts, devices, display, distributions, factors, files, frames, functionals, graphics, grouping),
-    *(indexing, matrices, ordering, summary_tables, patterns, styles, summaries, values, vectors, formatting),
-)
-_PUBLIC = {name: getattr(module, name) for module in _MODULES for name in module.__all__} | _RENAMED
+from bayesgof_py.migrate.runtime import arithmetic, distributions, guards, methods
 
+_MODULES = """arithmetic charts clock conditions devices display distributions factors files formatting frames functionals
+graphics grouping indexing loops matrices ordering patterns structure styles summaries summary_tables values vectors"""
+_QUICK = {*arithmetic.MATHEMATICS, *distributions.DISTRIBUTIONS}
+
+
+def _public() -> dict[str, Any]:
+    found: dict[str, Any] = dict(arithmetic.MATHEMATICS)
+    for module in (importlib.import_module(f"{__name__}.{name}") for name in _MODULES.split()):
+        # `sum_` is `r.sum`: the underscore only keeps Python's own function usable in that module.
+        found |= {
+            name if name in ("and_", "or_", "not_", "class_") else name.rstrip("_"): getattr(module, name)
+            for name in module.__all__
+        }
+    return {
+        name: guards.guarded(name, value) if inspect.isfunction(value) and name not in _QUICK else value
+        for name, value in found.items()
+    }
+
+
+if TYPE_CHECKING:  # the names are made on import
+
+    def __getattr__(name: str) -> Any: ...
+
+
+methods.attach()
+_PUBLIC = _public()
 __all__ = sorted(_PUBLIC)
 globals().update(_PUBLIC)

@@ -1,9 +1,9 @@
 """R's operators and element-wise mathematics."""
 
+import math
 import operator
 import os
 import unicodedata
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -13,35 +13,57 @@ from numpy.typing import NDArray
 from scipy import special
 
 from bayesgof_py.migrate.runtime.columns import columns_of, frame_matrix, frame_of
+from bayesgof_py.migrate.runtime.errors import RError, Stop, unsupported
 from bayesgof_py.migrate.runtime.matching import words
 from bayesgof_py.migrate.runtime.values import (
+    KINDS,
+    MAX_INTEGER,
     NA,
     NOT_AVAILABLE,
+    SINGLES,
     Integer,
     Number,
+    Opaque,
     Operators,
     Vector,
     as_vector,
+    bare_numbers,
     build,
     floats,
+    is_not_available,
     like,
     make,
     missing,
-    number,
     simplify,
     strings,
 )
 from bayesgof_py.rbase.conditions import warn
 
 __all__ = ["and_", "beta", "choose", "digamma", "factorial", "gamma", "lbeta", "lchoose", "lfactorial", "lgamma"]
-__all__ += ["MACHINE", "compare", "equal", "log", "not_", "or_", "signif", "trigamma", "unequal", "xor"]
+__all__ += [
+    "MACHINE",
+    "compare",
+    "equal",
+    "holds",
+    "log",
+    "not_",
+    "or_",
+    "round_",
+    "signed",
+    "signif",
+    "trigamma",
+    "truth",
+    "unequal",
+    "xor",
+]
 
 Floats = NDArray[np.float64]
-MAX_INTEGER = 2**31 - 1
 
 
 def _power(x: Floats, y: Floats) -> Floats:
-    return np.where((x < 0) & (np.isinf(y) | (np.floor(y) < y)), np.nan, x**y)
+    if np.ndim(y) == 0 and y == 2:
+        return x * x
+    return np.where((x < 0) & (np.isinf(y) | (np.floor(y) < y)), np.nan, np.power(x, y))
 
 
 def _quotient(x: Floats, y: Floats) -> Floats:
@@ -56,15 +78,15 @@ def _or(x: Floats, y: Floats) -> Floats:
     return np.where((abs(x) > 0) | (abs(y) > 0), 1.0, np.where(np.isnan(x) | np.isnan(y), NOT_AVAILABLE, 0.0))
 
 
-_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_COMPARISONS |= {"==": operator.eq, "!=": operator.ne}
+COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+COMPARISONS |= {"==": operator.eq, "!=": operator.ne}
 _SAFE_ON_FLOATS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _NUMERIC: dict[str, Callable[[Floats, Floats], Floats]] = {**_SAFE_ON_FLOATS, "/": operator.truediv, "^": _power}
 _NUMERIC |= {"%%": operator.mod, "%/%": _quotient, "&": _and, "|": _or}
+_SHORT = words("+ - * / ^")
 _UFUNC_SYMBOLS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "power": "^", "remainder": "%%"}
 _UFUNC_SYMBOLS |= {"floor_divide": "%/%", "matmul": "%*%", "bitwise_and": "&", "bitwise_or": "|", "equal": "=="}
 _UFUNC_SYMBOLS |= {"not_equal": "!=", "less": "<", "less_equal": "<=", "greater": ">", "greater_equal": ">="}
-_SCALARS = (Number, float, int, Integer)
 _SIGNS_IN_ORDER = "\t\n\r _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$"
 
 UFUNCS = {name: getattr(np, name) for name in words("sqrt exp expm1 log log2 log10 log1p floor trunc sign")}
@@ -95,29 +117,52 @@ def common_size(*vectors: Any) -> int:
     return max(map(len, vectors)) if all(map(len, vectors)) else 0
 
 
+@np.errstate(all="ignore")
+def _on_bare_numbers(symbol: str, left: Any, right: Any) -> Vector | None:
+    """The short path that most vector arithmetic takes."""
+    a, b = bare_numbers(left), bare_numbers(right)
+    if a is None or b is None or not (symbol in ("/", "^") or _is_double(left) or _is_double(right)):
+        return None
+    if type(a) is type(b) and (type(a) is float or len(a) != len(b)):
+        return None
+    return Vector(_NUMERIC[symbol](a, b), "double")
+
+
+def _is_double(value: Any) -> bool:
+    return value.kind == "double" if type(value) is Vector else type(value) is not Integer
+
+
 def binary(symbol: str, left: Any, right: Any) -> Any:
     """`left symbol right` in R."""
-    if type(left) in _SCALARS and type(right) in _SCALARS:  # loops spend their time here
-        a, b = float(left), float(right)
-        if symbol in _COMPARISONS:
-            return _COMPARISONS[symbol](a, b) if a == a and b == b else NA
-        if symbol == "/" and b:
-            return Number(a / b)
-        if symbol in _SAFE_ON_FLOATS and not (type(left) is type(right) is Integer):
-            return Number(_SAFE_ON_FLOATS[symbol](a, b))
+    if symbol in _SHORT and (result := _on_bare_numbers(symbol, left, right)) is not None:
+        return simplify(result)
+    if isinstance(left, Opaque):
+        return left.combined(symbol, right)
     if isinstance(left, pd.DataFrame) or isinstance(right, pd.DataFrame):
         return _on_frames(symbol, left, right)
     x, y = as_vector(left), as_vector(right)
     if symbol == "%*%":
         return _matrix_product(x, y)
+    if symbol in COMPARISONS and "list" in (x.kind, y.kind):
+        raise unsupported("comparing a list is not supported; unlist it first")
+    if symbol not in ("==", "!=") and (x.levels is not None or y.levels is not None):
+        raise unsupported(f"{symbol} is not meaningful for factors, and gives NA in R")
     size = common_size(x, y)
     if size and (size % len(x) or size % len(y)):
         warn("longer object length is not a multiple of shorter object length", UserWarning)
-    values, kind = (_compare if symbol in _COMPARISONS else _compute)(symbol, x, y, size)
-    return simplify(_with_attributes(Vector(values, kind), x, y))
+    values, kind = (_compare if symbol in COMPARISONS else _compute)(symbol, x, y, size)
+    result = _with_attributes(Vector(values, kind), x, y)
+    if kind == "logical" or x.levels is not None or y.levels is not None:
+        result.r_class = result.extras = None
+        result.names = None if x.levels is not None or y.levels is not None else result.names
+    return simplify(result)
 
 
 def _compute(symbol: str, x: Vector, y: Vector, size: int) -> tuple[Floats, str]:
+    if {x.kind, y.kind} & {"character", "list"}:
+        if symbol in "&|":
+            raise unsupported(f"{symbol} is supported for logical values and numbers")
+        raise Stop("non-numeric argument to binary operator")
     with np.errstate(all="ignore"):
         values = _NUMERIC[symbol](recycle(floats(x), size), recycle(floats(y), size))
     if symbol in "&|":
@@ -131,15 +176,15 @@ def _compute(symbol: str, x: Vector, y: Vector, size: int) -> tuple[Floats, str]
 
 def _compare(symbol: str, x: Vector, y: Vector, size: int) -> tuple[Floats, str]:
     is_factor = x.levels is not None or y.levels is not None
-    if is_factor and symbol not in ("==", "!="):
-        raise ValueError(f"{symbol} is not meaningful for factors.")
+    if x.levels is not None and y.levels is not None and set(x.levels) != set(y.levels):
+        raise Stop("level sets of factors are different")
     if is_factor or "character" in (x.kind, y.kind):
         pairs = list(zip(recycle(strings(x), size), recycle(strings(y), size), strict=True))
         absent = np.array([None in pair for pair in pairs], dtype=bool)
-        held = [None not in pair and _COMPARISONS[symbol](*map(collation_key, pair)) for pair in pairs]
+        held = [None not in pair and COMPARISONS[symbol](*map(collation_key, pair)) for pair in pairs]
     else:
         a, b = recycle(floats(x), size), recycle(floats(y), size)
-        absent, held = np.isnan(a) | np.isnan(b), _COMPARISONS[symbol](a, b)
+        absent, held = np.isnan(a) | np.isnan(b), COMPARISONS[symbol](a, b)
     return np.where(absent, NOT_AVAILABLE, held), "logical"
 
 
@@ -147,11 +192,19 @@ def _with_attributes(result: Vector, *operands: Vector) -> Vector:
     """Give the result the dimensions, or else the names, of the first operand of its length that has them."""
     donors = [operand for operand in operands if len(operand) == len(result)]
     shapes = {operand.dim for operand in operands if operand.dim is not None}
-    if len(shapes) > 1 or any(1 < np.prod(shape) < len(result) for shape in shapes):
-        raise ValueError(f"non-conformable arrays: {' and '.join(str(x.dim or len(x)) for x in operands)}.")
+    arrays = [operand for operand in operands if operand.dim or operand.is_one_way()]
+    if any(len(array) != len(result) and (len(array) == 1 or not len(result)) for array in arrays):
+        if any(array.dim is None for array in arrays) or result.kind == "logical" or not len(result):
+            raise unsupported("recycling a matrix or a table is not supported")
+    elif len({array.dim or len(array) for array in arrays}) > 1 or any(len(array) < len(result) for array in arrays):
+        shapes |= {(), (0,)}
+    if len(shapes) > 1:
+        raise RError(f"non-conformable arrays: {' and '.join(str(x.dim or len(x)) for x in operands)}.")
     for donor in reversed(donors):
         result.dim, result.dimnames = donor.dim or result.dim, donor.dimnames or result.dimnames
-        result.names = donor.names or result.names
+        if not arrays or donor.is_one_way():
+            result.names = donor.names or result.names
+        result.extras = donor.extras or result.extras
         result.r_class, result.headings = donor.r_class or result.r_class, donor.headings or result.headings
     return result if result.dim is None else result.but(names=None)
 
@@ -166,7 +219,7 @@ def _on_frames(symbol: str, left: Any, right: Any) -> Any:
             vector = as_vector(operand)
             return [Vector(part, vector.kind) for part in np.split(recycle(vector.values, frame.size), frame.shape[1])]
         if operand.shape != frame.shape:
-            raise ValueError(f"{symbol} is only defined for equally sized data frames.")
+            raise RError(f"{symbol} is only defined for equally sized data frames.")
         return columns_of(operand)
 
     columns = [as_vector(binary(symbol, x, y)) for x, y in zip(split(left), split(right), strict=True)]
@@ -180,7 +233,7 @@ def _matrix_product(x: Vector, y: Vector) -> Vector:
         left = x.dim or ((1, len(x)) if y.dim and len(x) == y.dim[0] else (len(x), 1))  # type: ignore[assignment]
         right = y.dim or ((len(y), 1) if len(y) == left[1] else (1, len(y)))  # type: ignore[assignment]
     if left[1] != right[0]:
-        raise ValueError(f"%*%: non-conformable arguments, {left} and {right}.")
+        raise RError(f"%*%: non-conformable arguments, {left} and {right}.")
     with np.errstate(all="ignore"):
         product = floats(x).reshape(left, order="F") @ floats(y).reshape(right, order="F")
     dimnames = (x.labels(0), y.labels(1))
@@ -194,15 +247,21 @@ def elementwise(function: Callable[..., Any], *operands: Any) -> Any:
         columns = [as_vector(elementwise(function, column, *operands[1:])) for column in columns_of(frame)]
         return frame_of(frame.columns, columns, frame.index)
     vectors = [as_vector(operand) for operand in operands]
+    if any(operand is None for operand in operands) or {vector.kind for vector in vectors} & {"character", "list"}:
+        raise Stop("non-numeric argument to mathematical function")
     size = common_size(*vectors)
     inputs = [recycle(floats(vector), size) for vector in vectors]
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+    with np.errstate(all="ignore"):
         values = np.asarray(function(*inputs))
     kind = "logical" if values.dtype == bool else "double"
     if kind == "double":
         for given in inputs:
-            values = np.where(np.isnan(given), given, values)
-    return simplify(_with_attributes(Vector(values.astype(float), kind), *vectors))
+            values = np.where(np.isnan(given) & ~is_not_available(values), given, values)
+    # Unlike an operator, it takes all its attributes from the first operand that is as long as the result.
+    donor = next((vector for vector in vectors if len(vector) == size), vectors[0])
+    if not size and len(vectors) > 1 and not all(vector.is_bare() for vector in vectors):
+        raise unsupported("an empty argument beside one with attributes is not supported")
+    return like(donor, values, kind)
 
 
 def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
@@ -211,21 +270,40 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: 
         return getattr(ufunc, method)(*(np.asarray(x) if isinstance(x, Operators) else x for x in inputs), **options)
     if ufunc.__name__ in _UFUNC_SYMBOLS:
         return binary(_UFUNC_SYMBOLS[ufunc.__name__], *inputs)
+    if len(inputs) == 1 and type(values := bare_numbers(inputs[0])) is np.ndarray and inputs[0].kind == "double":
+        with np.errstate(all="ignore"):
+            if (values := ufunc(values)).dtype == float:
+                return simplify(Vector(values, "double"))
     result = elementwise(ufunc, *inputs)
     if ufunc is np.absolute and as_vector(inputs[0]).kind in ("logical", "integer"):
         return like(as_vector(result), floats(result), "integer")
     return result
 
 
-def _mathematics(name: str) -> Callable[[Any], Any]:
+def _with_short_path(
+    name: str, single: Callable[[float], float], general: Callable[[Any], Any]
+) -> Callable[[Any], Any]:
+    """A function of one argument that takes one ordinary number through Python's `math`."""
+    kinds = SINGLES - {Integer} if name == "abs" else SINGLES
+
     def function(x: Any) -> Any:
-        return apply_ufunc(UFUNCS[name], "__call__", (x,), {})
+        if type(x) in kinds:
+            try:
+                return Number(single(x))
+            except (ArithmeticError, ValueError):  # R goes on with Inf or NaN
+                pass
+        return general(x)
 
     function.__name__ = function.__qualname__ = name
     return function
 
 
-# `lang` exports these; here `abs` must stay Python's.
+def _mathematics(name: str) -> Callable[[Any], Any]:
+    single = getattr(math, {"abs": "fabs", "ceiling": "ceil"}.get(name, name), lambda x: UFUNCS[name](float(x)))
+    return _with_short_path(name, single, lambda x: apply_ufunc(UFUNCS[name], "__call__", (x,), {}))
+
+
+# The package exports these; here `abs` must stay Python's.
 MATHEMATICS = {name: _mathematics(name) for name in UFUNCS if name != "log"}
 
 
@@ -246,6 +324,20 @@ def unequal(x: Any, y: Any) -> Any:
 
 def not_(x: Any) -> Any:
     """`!x`"""
+    if type(x) is bool:
+        return not x
+    vector = as_vector(x)
+    if (
+        x is None
+        or isinstance(x, pd.DataFrame)
+        or (not len(vector) and vector.kind != "logical")
+        or vector.r_class
+        or vector.extras
+        or vector.levels is not None
+    ):
+        raise unsupported("! is supported for logical values and numbers")
+    if vector.kind in KINDS[3:]:
+        raise Stop("invalid argument type")
     return binary("==", x, 0)
 
 
@@ -253,18 +345,42 @@ def xor(x: Any, y: Any) -> Any:
     return binary("!=", not_(x), not_(y))
 
 
-def _settles(value: Any, outcome: bool) -> bool:
-    return not np.isnan(number(value)) and bool(number(value)) is outcome
+def signed(symbol: str, x: Any) -> Any:
+    """`-x` or `+x`, for a value that may be NULL or text."""
+    if x is None or (as_vector(x).kind in KINDS[3:] and not isinstance(x, pd.DataFrame)):
+        raise Stop("invalid argument to unary operator")
+    return binary("*", x, Integer(f"{symbol}1"))
+
+
+def holds(x: Any) -> bool:
+    """The condition of an `if`. R stops at NULL and at most text, which Python would take as false and true."""
+    return x if type(x) is bool else bool(as_vector(x))
+
+
+def truth(x: Any) -> Any:
+    """One side of `&&` or `||`, as TRUE, FALSE or NA."""
+    if type(x) is bool:
+        return x
+    vector = as_vector(x)
+    if x is None or vector.kind == "list":
+        raise RError("invalid type in && or ||.")
+    if len(vector) != 1 or vector.kind == "character":
+        raise unsupported("&& and || need one logical value on each side; R's versions differ on anything else")
+    return NA if missing(vector)[0] else bool(vector.values[0])
 
 
 def and_(x: Any, y: Callable[[], Any]) -> Any:
     """`x && y()`, which may be NA."""
-    return False if _settles(x, False) else binary("&", number(x), number(y()))
+    if (first := truth(x)) is False or (second := truth(y())) is False:
+        return False
+    return second if first is True else NA
 
 
 def or_(x: Any, y: Callable[[], Any]) -> Any:
     """`x || y()`, which may be NA."""
-    return True if _settles(x, True) else binary("|", number(x), number(y()))
+    if (first := truth(x)) is True or (second := truth(y())) is True:
+        return True
+    return second if first is False else NA
 
 
 def _round(x: Floats, digits: Floats) -> Floats:
@@ -279,10 +395,11 @@ def _round(x: Floats, digits: Floats) -> Floats:
 
 
 def round_(x: Any, digits: Any = 0) -> Any:
-    rounded = elementwise(lambda values, places: _round(values, np.floor(places + 0.5)), x, digits)
-    if not isinstance(x, pd.DataFrame) and as_vector(x).kind == "integer":
-        return like(as_vector(rounded), floats(rounded), "integer")
-    return rounded
+    if isinstance(x, Opaque):
+        return x.rounded(digits)
+    if type(x) in (Number, float) and type(digits) is int and not digits and math.isfinite(x):
+        return Number(math.copysign(round(float(x)), x))
+    return elementwise(lambda values, places: _round(values, np.floor(places + 0.5)), x, digits)
 
 
 def signif(x: Any, digits: Any = 6) -> Any:
@@ -297,7 +414,7 @@ def signif(x: Any, digits: Any = 6) -> Any:
 
 def log(x: Any, base: Any = None) -> Any:
     if base is None:
-        return elementwise(np.log, x)
+        return Number(math.log(x)) if type(x) in SINGLES and x.real > 0 else apply_ufunc(np.log, "__call__", (x,), {})
     return elementwise(
         lambda v, b: np.select([b == 10, b == 2], [np.log10(v), np.log2(v)], np.log(v) / np.log(b)), x, base
     )
@@ -308,11 +425,15 @@ def gamma(x: Any) -> Any:
 
 
 def lgamma(x: Any) -> Any:
-    return elementwise(special.gammaln, x)
+    return (
+        Number(special.gammaln(float(x)))
+        if type(x) in SINGLES and x.real > 0
+        else elementwise(lambda v: np.where(v == -np.inf, np.inf, special.gammaln(v)), x)
+    )
 
 
 def digamma(x: Any) -> Any:
-    return elementwise(special.digamma, x)
+    return elementwise(lambda values: np.where(values == 0, np.nan, special.digamma(values)), x)
 
 
 def trigamma(x: Any) -> Any:

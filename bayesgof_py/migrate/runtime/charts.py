@@ -6,6 +6,7 @@ import numpy as np
 
 from bayesgof_py.migrate.runtime.arithmetic import Floats, signif
 from bayesgof_py.migrate.runtime.devices import new_axes
+from bayesgof_py.migrate.runtime.errors import RError, unsupported
 from bayesgof_py.migrate.runtime.graphics import draw_histogram, pretty, settle
 from bayesgof_py.migrate.runtime.styles import colours, texts
 from bayesgof_py.migrate.runtime.summaries import IQR
@@ -25,7 +26,7 @@ def _breaks(values: Floats, breaks: Any) -> Floats:
         elif rule in ("fd", "freedman-diaconis") and (spread := number(IQR(signif(values, 5)))):
             breaks = np.ceil(np.ptp(values) / (2 * spread) * count ** (1 / 3))
         else:
-            raise NotImplementedError(f"hist: the rule {breaks!r} is not supported here; give a number of breaks.")
+            raise unsupported(f"hist: the rule {breaks!r} is not supported here; give a number of breaks.")
     return np.sort(floats(pretty(values, int(number(breaks))) if length(breaks) == 1 else breaks))
 
 
@@ -49,7 +50,7 @@ def hist(
     nudged[[0, -1]] = edges[0] - fuzz, edges[-1] + fuzz
     counts = np.histogram(values, nudged)[0]
     if counts.sum() < len(values):
-        raise ValueError("hist: some values are not counted; the breaks must span the range of x.")
+        raise RError("hist: some values are not counted; the breaks must span the range of x.")
     heights, equal = counts / (len(values) * widths), bool(np.ptp(widths) < 1e-7 * np.ptp(edges))
     middles = 0.5 * (edges[1:] + edges[:-1])
     bins = list_(breaks=edges, counts=counts, density=heights, mids=middles, xname=str(name), equidist=equal)

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesgof_py.migrate.runtime.errors import unsupported
+from bayesgof_py.migrate.runtime.settings import format_alike
 from bayesgof_py.migrate.runtime.values import Frame, Vector, as_vector, from_column, missing, strings, widest
-from bayesgof_py.rbase.printing import format_numbers
 
 
 def columns_of(frame: pd.DataFrame) -> list[Vector]:
@@ -17,7 +18,7 @@ def columns_of(frame: pd.DataFrame) -> list[Vector]:
 def as_column(vector: Vector) -> Any:
     """The pandas array that holds a vector without loss."""
     if vector.kind == "list" or (vector.dim is not None and vector.dim[1] != 1):
-        raise NotImplementedError("a data frame's column cannot be a list or a matrix.")
+        raise unsupported("a data frame's column cannot be a list or a matrix.")
     if vector.levels is not None:
         codes = np.nan_to_num(vector.values).astype(int) - 1
         return pd.Categorical.from_codes(codes, categories=list(vector.levels))
@@ -70,7 +71,7 @@ def frame_matrix(frame: pd.DataFrame) -> Vector:
 def _as_text(column: Vector) -> Any:
     if column.kind in ("character", "logical") or column.levels is not None:
         return strings(column)
-    return np.where(missing(column), None, np.array(format_numbers(column.values), dtype=object))  # type: ignore[call-overload]
+    return np.where(missing(column), None, np.array(format_alike(column.values, 7), dtype=object))  # type: ignore[call-overload]
 
 
 def as_array(value: Any) -> Vector:

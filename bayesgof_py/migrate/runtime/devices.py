@@ -5,6 +5,7 @@ import os
 import sys
 from typing import Any
 
+from bayesgof_py.migrate.runtime.errors import RError, unsupported
 from bayesgof_py.migrate.runtime.styles import COSMETIC
 from bayesgof_py.migrate.runtime.values import arguments, as_vector, floats, number, text_of
 from bayesgof_py.migrate.runtime.vectors import list_
@@ -55,7 +56,7 @@ def _is_open(device: _Device) -> bool:
 
 def current_axes() -> Any:
     if not _devices[-1].pages:
-        raise ValueError("there is no plot to add to; call plot or hist first.")
+        raise RError("there is no plot to add to; call plot or hist first.")
     return _devices[-1].pages[-1].axes[-1]
 
 
@@ -67,11 +68,11 @@ def par(*saved: Any, mfrow: Any = None, mfcol: Any = None, no_readonly: Any = Fa
     if "" in settings:
         earlier = as_vector(settings.pop(""))
         if earlier.kind != "list":
-            raise NotImplementedError("par: reading a setting is not supported.")
+            raise unsupported("par: reading a setting is not supported.")
         settings |= dict(zip(map(str, earlier.names or ()), earlier, strict=True))
     mfrow, mfcol = settings.pop("mfrow", mfrow), settings.pop("mfcol", mfcol)
     if unknown := settings.keys() - COSMETIC - {"cex", "lwd"}:
-        raise NotImplementedError(f"par: {', '.join(sorted(unknown))} is not supported.")
+        raise unsupported(f"par: {', '.join(sorted(unknown))} is not supported.")
     if mfrow is not None or mfcol is not None:
         rows, columns = map(int, floats(mfcol if mfrow is None else mfrow))
         device.grid, device.by_column, device.panels_left = (rows, columns), mfrow is None, 0

@@ -7,24 +7,40 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from bayesgof_py.migrate.runtime import shortcuts
 from bayesgof_py.migrate.runtime.arithmetic import Floats, elementwise
+from bayesgof_py.migrate.runtime.errors import RError, unsupported
 from bayesgof_py.migrate.runtime.indexing import index
-from bayesgof_py.migrate.runtime.values import as_vector, build, floats, make, number
+from bayesgof_py.migrate.runtime.values import (
+    MAX_INTEGER,
+    MISSING,
+    SINGLES,
+    as_vector,
+    build,
+    count,
+    floats,
+    make,
+    number,
+)
 from bayesgof_py.migrate.runtime.vectors import is_numeric, length
 from bayesgof_py.rbase import random
 
 Function = Callable[..., Any]
 Parameter = inspect.Parameter
 _LOG_TINY = -700.0
+_COUNTING = ("binom", "poisson", "nbinom", "geom")
 
 
 def _function(name: str, parameters: list[Parameter], body: Function) -> Function:
     signature = inspect.Signature(parameters)
+    defaults = [MISSING if p.default is p.empty else p.default for p in parameters]
+    places = {p.name: place for place, p in enumerate(parameters)}
 
     def function(*args: Any, **named: Any) -> Any:
-        bound = signature.bind(*args, **named)
-        bound.apply_defaults()
-        return body(*bound.arguments.values())
+        values = [*args, *defaults[len(args) :]]  # `signature.bind` takes longer than a draw
+        for key, value in named.items():
+            values[places[key]] = value
+        return body(*values)
 
     function.__name__ = function.__qualname__ = name
     function.__signature__ = signature  # type: ignore[attr-defined]
@@ -67,7 +83,7 @@ def _evaluated(distribution: Any, method: str, x: Floats, arguments: tuple[Any, 
             found = arguments[0] + arguments[1] * special.ndtri_exp(x) * (1 if method == "ppf" else -1)
         elif logarithm:
             if (np.isfinite(x) & (x < _LOG_TINY)).any():
-                raise NotImplementedError("log.p: the quantile of so small a probability is not supported.")
+                raise unsupported("log.p: the quantile of so small a probability is not supported.")
             other = getattr(distribution, "isf" if method == "ppf" else "ppf")(-np.expm1(x), *arguments)
             found = np.where(x > -0.1, other, found)
         return np.maximum(found, low)
@@ -96,7 +112,11 @@ def _family(
         from scipy import stats
 
         distribution = getattr(stats, law)
-        present = {parameter.name: value for parameter, value in zip(own, given, strict=True) if value is not None}
+        present = {
+            parameter.name: value
+            for parameter, value in zip(own, given, strict=True)
+            if value is not None or parameter.default is not None
+        }
 
         def compute(points: Floats, *values: Floats) -> Floats:
             arguments = shapes(**dict(zip(present, values, strict=True)))
@@ -105,25 +125,42 @@ def _family(
                 return np.where(arguments[1] == 0, _point_mass(method, points, arguments[0], logarithm), found)
             edge = np.any([(x == 0) | np.isinf(x) for x in values], axis=0) | (law == "uniform" and arguments[1] == 0)
             if (edge & np.isnan(found) & ~np.isnan([points, *values]).any(axis=0)).any():
-                raise NotImplementedError(f"{name}: a parameter is at the edge of its range, where SciPy has no value.")
+                raise unsupported(f"{name}: a parameter is at the edge of its range, where SciPy has no value.")
             return found
 
         return elementwise(compute, x, *present.values())
 
     def density(x: Any, *rest: Any) -> Any:
-        return evaluate("logpdf" if rest[-1] else "pdf", x, rest[:-1])
+        quick = shortcuts.density(name, (x, *rest[:-1]), rest[-1])
+        return evaluate("logpdf" if rest[-1] else "pdf", x, rest[:-1]) if quick is None else quick
+
+    def lower_tail(x: Any, rest: tuple[Any, ...], inverse: bool) -> Any:
+        return shortcuts.lower_tail(name, (x, *rest[:-2]), inverse) if rest[-2] and not rest[-1] else None
 
     def probability(q: Any, *rest: Any) -> Any:
+        if (quick := lower_tail(q, rest, inverse=False)) is not None:
+            return quick
         return evaluate("log" * bool(rest[-1]) + ("cdf" if rest[-2] else "sf"), q, rest[:-2])
 
     def quantile(p: Any, *rest: Any) -> Any:
+        if (quick := lower_tail(p, rest, inverse=True)) is not None:
+            return quick
         return evaluate("ppf" if rest[-2] else "isf", p, rest[:-2], bool(rest[-1]))
 
     def variates(n: Any, *rest: Any) -> Any:
-        count = int(number(n) if length(n) == 1 else length(n))
-        given = {p.name: floats(value) for p, value in zip(own, rest, strict=True) if value is not None}
-        values = np.asarray(draw(count, **given))  # type: ignore[misc]
-        return make(values, "integer" if law in ("binom", "poisson", "nbinom", "geom") else "double")
+        if type(n) in SINGLES and n.real == 1 and (quick := shortcuts.one_draw(name, rest)) is not None:
+            return quick
+        size = count(n if n is None or length(n) == 1 else length(n))
+        given = {
+            p.name: floats(value)
+            for p, value in zip(own, rest, strict=True)
+            if value is not None or p.default is not None
+        }
+        try:
+            values = np.asarray(draw(size, **given))  # type: ignore[misc]
+        except ValueError as problem:
+            raise unsupported(f"r{name}: R gives NA here. {problem}") from None
+        return make(values, "integer" if law in _COUNTING and values.max(initial=0) <= MAX_INTEGER else "double")
 
     tails = [_option("lower_tail", True, has_ncp), _option("log_p", False, has_ncp)]
     parts = {
@@ -236,7 +273,7 @@ def set_seed(seed: Any) -> None:
 def rmultinom(n: Any, size: Any, prob: Any) -> Any:
     chances, names = floats(prob), as_vector(prob).names
     if not (np.isfinite(chances).all() and (chances >= 0).all() and chances.any()):
-        raise ValueError("prob: must be finite and not negative, with one above zero.")
+        raise RError("prob: must be finite and not negative, with one above zero.")
     chances = chances / np.cumsum(chances)[-1]
     counts = np.zeros((len(chances), int(number(n))))
     for column in counts.T:
@@ -251,12 +288,13 @@ def rmultinom(n: Any, size: Any, prob: Any) -> Any:
 
 
 def sample_int(n: Any, size: Any = None, replace: Any = False, prob: Any = None) -> Any:
-    count = None if size is None else number(size)
-    population = int(number(n)) or np.empty(0)
-    return make(random.sample(population, count, bool(replace), None if prob is None else floats(prob)), "integer")
+    wanted, population = None if size is None else count(size), count(n) or np.empty(0)
+    return make(random.sample(population, wanted, bool(replace), None if prob is None else floats(prob)), "integer")
 
 
 def sample(x: Any, size: Any = None, replace: Any = False, prob: Any = None) -> Any:
     if length(x) == 1 and is_numeric(x) and 1 <= as_vector(x).values[0] < np.inf:
+        if number(x) % 1:
+            raise unsupported("sample: from one number that is not whole is not supported")
         return sample_int(x, size, replace, prob)
     return index(x, sample_int(length(x), size, replace, prob))

@@ -8,12 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from bayesgof_py.migrate.runtime.arithmetic import MAX_INTEGER
 from bayesgof_py.migrate.runtime.columns import columns_of, frame_of, make_unique, row_labels
 from bayesgof_py.migrate.runtime.display import write_text
+from bayesgof_py.migrate.runtime.errors import RError, unsupported
 from bayesgof_py.migrate.runtime.factors import factor
 from bayesgof_py.migrate.runtime.frames import as_data_frame, make_name, named_by_column
 from bayesgof_py.migrate.runtime.values import (
+    MAX_INTEGER,
     NA,
     NOT_AVAILABLE,
     Frame,
@@ -56,13 +57,13 @@ def _content(file: Any, text: Any, encoding: str) -> str:
     if text is not None:
         return "\n".join(strings(text))
     if "://" in text_of(file):
-        raise NotImplementedError("file: is an address; download the file and give its name.")
+        raise unsupported("file: is an address; download the file and give its name.")
     codec = "utf-8-sig" if encoding.upper() in ("", "UTF-8", "UTF-8-BOM") else encoding
     try:
         with open(os.path.expanduser(text_of(file)), encoding=codec) as source:
             return source.read()
     except UnicodeDecodeError:
-        raise ValueError(f'{file}: is not in {encoding or "UTF-8"}; name its fileEncoding, such as "latin1".') from None
+        raise RError(f'{file}: is not in {encoding or "UTF-8"}; name its fileEncoding, such as "latin1".') from None
 
 
 def _rows(content: str, separator: str, quotes: str, comment: str) -> list[list[str]]:
@@ -86,7 +87,7 @@ def _rows(content: str, separator: str, quotes: str, comment: str) -> list[list[
         assert found is not None
         place, text = found.end(), found[1]
         if not found[2] and place < len(content) and (separator or not text):
-            raise ValueError(f"line {content.count(chr(10), 0, place) + 1}: a quote is never closed.")
+            raise RError(f"line {content.count(chr(10), 0, place) + 1}: a quote is never closed.")
         if text or row or found[2] == separator != "":
             row.append(unquote.sub(unquoted, text) if separator or text[:1] in quotes else text)
         if row and found[2] in ("\n", "") and (found[2] or place == len(content)):
@@ -127,7 +128,7 @@ def read_table(
     content = "".join(content.split("\n", int(number(skip)))[int(number(skip)) :])
     rows = _rows(content, text_of(sep), text_of(quote), text_of(comment_char))
     if not rows:
-        raise ValueError(f"{source}: no lines available in input.")
+        raise RError(f"{source}: no lines available in input.")
     size = max(map(len, rows[:5]))
     has_header = len(rows[0]) == size - 1 if header is None else header
     names = [name.strip() for name in rows.pop(0)] if has_header else [f"V{place + 1}" for place in range(size)]
@@ -137,7 +138,7 @@ def read_table(
     rows = rows if number(nrows) <= 0 else rows[: int(number(nrows))]
     for place, row in enumerate(rows, 1):
         if len(row) > len(names) or (len(row) < len(names) and not fill):
-            raise ValueError(f"{source}: data row {place} has {len(row)} fields, and there are {len(names)} columns.")
+            raise RError(f"{source}: data row {place} has {len(row)} fields, and there are {len(names)} columns.")
     names = make_unique(map(make_name, names)) if check_names else names
     absent, columns = set(strings(na_strings)), []
     for place, kind in enumerate(_classes(colClasses, names)):
@@ -147,7 +148,7 @@ def read_table(
         if kind is None and stringsAsFactors and column.kind == "character":
             kind = "factor"
         if kind not in (None, "character", "factor") and (kind not in _CLASSES or column.kind == "character"):
-            raise ValueError(f"{source}: the column {names[place]} cannot be read as {kind}.")
+            raise RError(f"{source}: the column {names[place]} cannot be read as {kind}.")
         columns.append(as_vector(_CLASSES[kind](column)) if kind in _CLASSES else column)
     frame = frame_of(names, columns)
     return frame if row_names is False or row_names is None else named_by_column(frame, row_names)
@@ -176,7 +177,7 @@ read_csv2 = _reader("read_csv2", sep=";", dec=",")
 def _lines(x: Any, quote: Any, sep: str, na: Any, row_names: Any, corner: bool, escape: str) -> list[str]:
     """The header, then a line for each row. `corner` gives the row names an empty heading."""
     if not (isinstance(quote, bool) and isinstance(row_names, bool)):
-        raise NotImplementedError("quote and row.names are supported as TRUE or FALSE.")
+        raise unsupported("quote and row.names are supported as TRUE or FALSE.")
     frame: pd.DataFrame = x if isinstance(x, pd.DataFrame) else as_data_frame(x)
 
     def field(cell: str | None, is_text: bool) -> str:
@@ -208,7 +209,7 @@ def write_table(
     col_names: Any = True,
 ) -> None:
     if not isinstance(col_names, bool):
-        raise NotImplementedError("col.names is supported as TRUE or FALSE.")
+        raise unsupported("col.names is supported as TRUE or FALSE.")
     write_text("".join(_lines(x, quote, text_of(sep), na, row_names, False, "\\")[not col_names :]), file, append)
 
 

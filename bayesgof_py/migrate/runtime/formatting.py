@@ -5,25 +5,44 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bayesgof_py.migrate.runtime.arithmetic import common_size
 from bayesgof_py.migrate.runtime.columns import columns_of, frame_of
 from bayesgof_py.migrate.runtime.display import DIGITS, cells_of, pad, width
+from bayesgof_py.migrate.runtime.errors import RError, Stop, unsupported
 from bayesgof_py.migrate.runtime.indexing import take
 from bayesgof_py.migrate.runtime.values import (
+    MAX_INTEGER,
     NOT_AVAILABLE,
+    Opaque,
     Vector,
     as_vector,
+    count,
     floats,
     like,
     make,
     number,
+    only_shape,
     strings,
     text_of,
 )
+from bayesgof_py.migrate.runtime.vectors import is_numeric
 
-__all__ = ["file_path", "formatC", "nchar", "paste", "paste0", "sprintf", "strrep", "substr", "toString", "tolower"]
+__all__ = [
+    "file_path",
+    "formatC",
+    "format_",
+    "nchar",
+    "paste",
+    "paste0",
+    "sprintf",
+    "strrep",
+    "substr",
+    "toString",
+    "tolower",
+]
 __all__ += ["toupper", "trimws"]
 
 _CONVERSION = re.compile(r"%(?:(\d+)\$)?([-+ 0#]*)(\d*)(\.\d*)?(.?)", re.S)
@@ -53,20 +72,34 @@ def _convert(flags: str, size: str, precision: str, letter: str, cell: Vector) -
     word = "%" + "-" * ("-" in flags) + size
     if letter == "s":
         text = strings(cell)[0]
+        if "0" in flags:
+            raise unsupported("sprintf: what %s does with the flag 0 depends on the system")
         return f"{word}{precision}s" % ("NA" if text is None else text)
     if not letter or letter not in "dixXofeEgG":
-        raise NotImplementedError(f"sprintf: the conversion %{letter} is not supported.")
+        raise unsupported(f"sprintf: the conversion %{letter} is not supported.")
+    if cell.kind == "character" and cell.values[0] is None:
+        raise unsupported("sprintf: a missing string is not supported where a number is needed")
     value = float(floats(cell.but(levels=None))[0])
     if not math.isfinite(value):
         text = strings(cell)[0] or "NA"
+        if letter in "dixXo" and text != "NA":
+            raise RError(f"sprintf: %{letter} needs a whole number, not {text}; use %f or %g.")
+        text = " " * (" " in flags and text[0] != "-" and "+" not in flags) + text
         return f"{word}s" % ("+Inf" if text == "Inf" and "+" in flags else text)
-    if letter in "dixXo" and not value.is_integer():
-        raise ValueError(f"sprintf: %{letter} needs a whole number, not {value}; use %f or %g.")
+    if letter in "xXo" and value < 0:
+        raise unsupported(f"sprintf: %{letter} is not supported for a negative number")
+    if letter in "dixXo" and not (value.is_integer() and abs(value) <= MAX_INTEGER):
+        raise RError(f"sprintf: %{letter} needs a whole number, not {value}; use %f or %g.")
     return f"%{flags}{size}{precision}{letter}" % (int(value) if letter in "dixXo" else value)
 
 
 def sprintf(fmt: Any, *values: Any) -> Any:
+    if as_vector(fmt).kind != "character":
+        raise Stop("'fmt' is not a character vector")
     templates, vectors = strings(fmt), list(map(as_vector, values))
+    size = common_size(templates, *vectors)
+    if size and any(size % len(each) for each in (templates, *vectors)):
+        raise Stop("arguments cannot be recycled to the same length")
 
     def fill(row: int) -> str:
         in_turn = iter(range(len(_CONVERSION.findall(templates[row % len(templates)]))))
@@ -76,13 +109,13 @@ def sprintf(fmt: Any, *values: Any) -> Any:
                 return "%"
             place = int(found[1]) - 1 if found[1] else next(in_turn)
             if place >= len(vectors):
-                raise ValueError("sprintf: too few arguments.")
+                raise RError("sprintf: too few arguments.")
             cell = vectors[place].element(row % len(vectors[place]))
             return _convert(found[2], found[3], found[4] or "", found[5], as_vector(cell))
 
         return _CONVERSION.sub(replace, templates[row % len(templates)])
 
-    return make([fill(row) for row in range(common_size(templates, *vectors))], "character")
+    return make([fill(row) for row in range(size)], "character")
 
 
 def _grouped(text: str, mark: str) -> str:
@@ -114,18 +147,26 @@ def format_(
     scientific: Any = None,
     big_mark: Any = "",
 ) -> Any:
+    if isinstance(x, Opaque):
+        if digits is not None or nsmall or width:
+            raise x.refusal()
+        return x.formatted(trim or None)  # a time's second argument is its layout
+    if not isinstance(trim, bool):
+        raise unsupported("format: trim is supported as TRUE or FALSE")
     if isinstance(x, pd.DataFrame):
         options = {"width": width, "scientific": scientific, "big_mark": big_mark}
         columns = [as_vector(format_(column, trim, digits, nsmall, **options)) for column in columns_of(x)]
         return frame_of(x.columns, columns, x.index)
     vector = as_vector(x)
     if vector.kind == "list" or not isinstance(scientific, bool | None):
-        raise NotImplementedError("format is supported for vectors and matrices, with scientific TRUE or FALSE.")
+        raise unsupported("format is supported for vectors and matrices, with scientific TRUE or FALSE.")
     if vector.kind == "character" or vector.levels is not None:
         return _padded(vector, ["NA" if text is None else text for text in strings(vector)], width, left=True)
     shown = DIGITS.get() if digits is None else int(number(digits))
     numeric = vector.kind == "double"
     cells = _numbers_alike(vector, shown, int(number(nsmall)), scientific) if numeric else cells_of(vector, shown)
+    if (scientific and vector.kind == "integer") or (big_mark and number(width)):
+        raise unsupported("format: is not supported for integers in scientific notation, or for big.mark with width")
     cells = [_grouped(cell, text_of(big_mark)) for cell in cells]
     return like(vector.but(r_class=None), cells, "character") if trim else _padded(vector, cells, width, left=False)
 
@@ -140,12 +181,23 @@ def formatC(
 ) -> Any:
     vector, size = as_vector(x), int(number(width))
     letter = format or {"double": "g", "character": "s"}.get(vector.kind, "d")
-    if len(letter) != 1:
-        raise NotImplementedError(f"formatC: the format {letter!r} is not supported.")
-    source = vector.but(values=floats(vector).round()) if letter == "d" else vector
-    precision = "" if digits is None or letter in "ds" else f".{int(number(digits))}"
+    if letter not in ("s",) * (vector.kind == "character") + tuple("dfeEgG") * is_numeric(vector):
+        raise unsupported(f"formatC: the format {letter!r} is not supported for {vector.kind} values")
+    if letter == "d" and (np.nan_to_num(vector.values, posinf=0.5, neginf=0.5) % 1).any():
+        raise unsupported('formatC: the format "d" is supported for whole numbers; round them first')
+    if letter == "s" and "0" in text_of(flag):
+        raise unsupported("formatC: the flag 0 is not supported for text")
+    if digits is not None and not size:
+        size = count(digits) + 1
+    precision = "" if letter in "ds" else f".{4 if digits is None else count(digits)}"
+    if letter == "d":
+        letter, precision = "f", ".0"
     flags, field = text_of(flag) + "-" * (size < 0), str(abs(size) or "") if not big_mark else ""
-    cells = [_convert(flags, field, precision, letter, take(source, [place])) for place in range(len(vector))]
+    cells = [_convert(flags, field, precision, letter, take(vector, [place])) for place in range(len(vector))]
+    if letter != "s":  # R pads NA, NaN and the infinities to one width
+        special = ~np.isfinite(vector.values)
+        wide = max((len(cell.strip()) for cell, odd in zip(cells, special, strict=True) if odd), default=0)
+        cells = [pad(cell, wide) if odd else cell for cell, odd in zip(cells, special, strict=True)]
     return like(
         vector, [pad(_grouped(cell, text_of(big_mark)), abs(size), "-" in flags) for cell in cells], "character"
     )
@@ -157,12 +209,17 @@ def _each_string(x: Any, change: Callable[[str], str]) -> Any:
     return like(vector, texts, "character") if vector.kind == "character" else make(texts, "character")
 
 
+def _letter_by_letter(change: Callable[[str], str]) -> Callable[[str], str]:
+    """R changes each letter alone, and leaves one that would become two."""
+    return lambda text: "".join(new if len(new := change(letter)) == 1 else letter for letter in text)
+
+
 def toupper(x: Any) -> Any:
-    return _each_string(x, str.upper)
+    return _each_string(x, _letter_by_letter(str.upper))
 
 
 def tolower(x: Any) -> Any:
-    return _each_string(x, str.lower)
+    return _each_string(x, _letter_by_letter(str.lower))
 
 
 def trimws(x: Any) -> Any:
@@ -170,15 +227,18 @@ def trimws(x: Any) -> Any:
 
 
 def substr(x: Any, start: Any, stop: Any) -> Any:
-    return _each_string(x, lambda text: text[max(0, int(number(start)) - 1) : max(0, int(number(stop)))])
+    first, last = count(max(number(start), 1)), count(max(number(stop), 0))
+    return _each_string(x, lambda text: text[first - 1 : last])
 
 
 def strrep(x: Any, times: Any) -> Any:
-    texts, counts = strings(x), floats(times)
-    size = common_size(texts, counts)
-    return make([texts[i % len(texts)] * int(counts[i % len(counts)]) for i in range(size)], "character")
+    texts, counts = strings(x), [count(each) for each in as_vector(times)]
+    pairs = ((texts[i % len(texts)], counts[i % len(counts)]) for i in range(common_size(texts, counts)))
+    repeated = [None if text is None else text * repeats for text, repeats in pairs]
+    keeps_names = as_vector(x).kind == "character" and len(texts) == len(repeated)
+    return make(repeated, "character", as_vector(x).names if keeps_names else None)
 
 
 def nchar(x: Any) -> Any:
-    absent = 2 if as_vector(x).kind == "logical" else NOT_AVAILABLE
-    return like(as_vector(x), [absent if text is None else len(text) for text in strings(x)], "integer")
+    vector = as_vector(x)
+    return like(only_shape(vector), [NOT_AVAILABLE if text is None else len(text) for text in strings(x)], "integer")

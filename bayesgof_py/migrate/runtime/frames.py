@@ -9,10 +9,12 @@ import pandas as pd
 
 from bayesgof_py.migrate.runtime.arithmetic import is_true
 from bayesgof_py.migrate.runtime.columns import as_array, columns_of, frame_of, has_own_labels, make_unique, row_labels
+from bayesgof_py.migrate.runtime.errors import RError, unsupported
 from bayesgof_py.migrate.runtime.factors import factor
 from bayesgof_py.migrate.runtime.indexing import ALL, index, item, set_item, take
 from bayesgof_py.migrate.runtime.matching import words
 from bayesgof_py.migrate.runtime.matrices import bind_columns, set_rownames, t
+from bayesgof_py.migrate.runtime.ordering import unique
 from bayesgof_py.migrate.runtime.values import (
     Frame,
     Named,
@@ -21,6 +23,7 @@ from bayesgof_py.migrate.runtime.values import (
     as_vector,
     build,
     entries,
+    floats,
     make,
     missing,
     number,
@@ -61,6 +64,12 @@ def _table_frame(counts: Vector) -> Frame:
 def _columns(name: str, value: Any) -> tuple[list[str], list[Vector], Any]:
     """The column names, columns and row names that one argument of `data.frame` supplies."""
     vector, explicit = as_vector(value), "" if isinstance(name, _Label) else name
+    if (
+        vector.kind == "list"
+        and (not len(vector) or vector.dim or vector.is_one_way() or not all(vector.names or [""]))
+        and not isinstance(value, pd.DataFrame)
+    ):
+        raise unsupported("data.frame: a list is supported when each of its items has a name")
     if vector.r_class == "table":
         value = _table_frame(vector)
     elif vector.kind == "list" and not isinstance(value, pd.DataFrame):
@@ -82,11 +91,12 @@ def _columns(name: str, value: Any) -> tuple[list[str], list[Vector], Any]:
 def data_frame(
     *values: Any, row_names: Any = False, check_names: Any = True, stringsAsFactors: Any = False, **named: Any
 ) -> Frame:
-    parts = [_columns(name, value) for name, value in arguments(values, named) if value is not None]
+    given = arguments(values, named)
+    parts = [_columns(name, value) for name, value in given if value is not None]
     names, columns = [name for part in parts for name in part[0]], [column for part in parts for column in part[1]]
     size = max(map(len, columns), default=0)
-    if size and any(not len(column) or size % len(column) for column in columns):
-        raise ValueError(f"the columns imply differing numbers of rows: {sorted(set(map(len, columns)))}.")
+    if size and (len(parts) < len(given) or any(not len(column) or size % len(column) for column in columns)):
+        raise RError(f"the columns imply differing numbers of rows: {sorted(set(map(len, columns)))}.")
     columns = [take(column, np.arange(size) % max(1, len(column))) for column in columns]
     if stringsAsFactors:
         columns = [factor(column) if column.kind == "character" else column for column in columns]
@@ -137,7 +147,7 @@ def expand_grid(*values: Any, stringsAsFactors: Any = True, **named: Any) -> Fra
     if len(given) == 1 and (only := as_vector(given[0].value)).kind == "list":
         given = entries(only)
     vectors = [as_vector(value) for _, value in given]
-    vectors = [factor(v, v) if v.kind == "character" and stringsAsFactors else v for v in vectors]
+    vectors = [factor(v, unique(v)) if v.kind == "character" and stringsAsFactors else v for v in vectors]
     grids = np.indices(tuple(map(len, vectors)))
     names = [name or f"Var{place}" for place, (name, _) in enumerate(given, 1)]
     return frame_of(names, [take(vector, grid.ravel("F")) for vector, grid in zip(vectors, grids, strict=True)])
@@ -173,7 +183,7 @@ def _stack(given: list[Named]) -> Frame:
     frames = [value for _, value in given if isinstance(value, pd.DataFrame)]
     if not frames:
         if given:
-            raise NotImplementedError("rbind of a vector and a data frame without columns is not supported.")
+            raise unsupported("rbind of a vector and a data frame without columns is not supported.")
         return Frame()
     names, blocks, labels = list(frames[0].columns), [], []
     for name, value in given:
@@ -198,14 +208,14 @@ def _as_rows(value: Any, names: list[str]) -> pd.DataFrame:
     if vector.dim or (vector.kind == "list" and vector.names):
         block = value if isinstance(value, pd.DataFrame) else as_data_frame(value)
         if sorted(block.columns) != sorted(names):
-            raise ValueError(f"rbind: the columns {list(block.columns)} do not match {names}.")
+            raise RError(f"rbind: the columns {list(block.columns)} do not match {names}.")
         return block[names]
     return frame_of(names, [as_vector(vector.element(place % len(vector))) for place in range(len(names))])
 
 
 def _joined_column(parts: tuple[Vector, ...]) -> Vector:
     if parts[0].levels is not None:
-        return c(*(part if part.levels is not None else factor(part, part) for part in parts))
+        return c(*(part if part.levels is not None else factor(part, unique(part)) for part in parts))
     return as_vector(c(*(part if part.levels is None else as_character(part) for part in parts)))
 
 
@@ -227,7 +237,22 @@ def transform(data: Any, /, *columns: Named, **named: Any) -> Any:
 
 
 def na_omit(object: Any) -> Any:
-    return subset(object, complete_cases(object))
+    if object is None:
+        return None
+    complete, cells = complete_cases(object), as_array(object)
+    dropped = np.flatnonzero(floats(complete) == 0)
+    if not len(dropped):
+        return vec(object)
+    kept = subset(object, complete)
+    if isinstance(object, pd.DataFrame):
+        return kept
+    labels = cells.labels(0) if cells.dim else cells.names
+    if cells.levels is not None or cells.headings is not None or cells.extras:
+        raise unsupported("na.omit: is supported for a plain vector, a matrix or a data frame")
+    if cells.dim:  # R lists its rows in the order in which it meets their NAs
+        dropped = pd.unique(np.flatnonzero(missing(cells)) % cells.dim[0])
+    action = build(dropped + 1, "integer", labels and [labels[row] for row in dropped], r_class="omit")
+    return as_vector(kept).but(extras=(Named("na.action", action),))
 
 
 def column_or(data: Any, name: str, otherwise: Any = None) -> Any:

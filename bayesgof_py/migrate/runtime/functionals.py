@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import traceback
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -10,10 +9,15 @@ import numpy as np
 
 from bayesgof_py.migrate.runtime.arithmetic import binary, common_size
 from bayesgof_py.migrate.runtime.columns import as_array
+from bayesgof_py.migrate.runtime.display import unmark
+from bayesgof_py.migrate.runtime.errors import RError, is_accident, unsupported
 from bayesgof_py.migrate.runtime.indexing import ALL, index, take
 from bayesgof_py.migrate.runtime.matching import DOTS, Formals, match_arguments
 from bayesgof_py.migrate.runtime.values import (
+    KINDS,
+    MISSING,
     Named,
+    Number,
     Vector,
     arguments,
     as_vector,
@@ -23,23 +27,14 @@ from bayesgof_py.migrate.runtime.values import (
     strings,
     vec,
 )
-from bayesgof_py.migrate.runtime.vectors import c, colon, identical, unlist
+from bayesgof_py.migrate.runtime.vectors import c, unlist
 from bayesgof_py.rbase.checks import match_arg as match_choice
-from bayesgof_py.rbase.conditions import warn
 
-__all__ = ["MISSING", "Filter", "Map", "Reduce", "apply", "call", "do_call", "each", "first_function", "function"]
-__all__ += ["lapply", "mapply", "match_arg", "operator", "outer", "replicate", "sapply", "stop", "stopifnot", "sweep"]
-__all__ += ["Vectorize", "caught", "span", "switch_key", "vapply", "warning"]
+__all__ = ["Filter", "Map", "Reduce", "apply", "call", "do_call", "first_function", "function"]
+__all__ += ["lapply", "mapply", "match_arg", "operator", "outer", "replicate", "sapply", "sweep"]
+__all__ += ["Vectorize", "switch_key", "vapply"]
 
 Function = Callable[..., Any]
-
-
-class _Missing:
-    def __repr__(self) -> str:
-        return "MISSING"
-
-
-MISSING: Any = _Missing()  # the default of a parameter that was not given
 
 
 @functools.lru_cache(maxsize=256)
@@ -52,17 +47,17 @@ def _invoke(target: Function, given: list[Named]) -> Any:
     try:
         targets = match_arguments(formals, [name for name, _ in given])
     except TypeError as problem:
-        raise TypeError(f"{getattr(target, '__name__', 'a function')}(): {problem}.") from None
+        raise unsupported(f"{getattr(target, '__name__', 'a function')}(): {problem}.") from None
     bound = {parameter: vec(value) for parameter, (_, value) in zip(targets, given, strict=True) if parameter != DOTS}
     rest = [vec(argument) for parameter, argument in zip(targets, given, strict=True) if parameter == DOTS]
     if formals.keywords_only:
-        return vec(target(**bound, **{name.replace(".", "_"): value for name, value in rest}))
+        return _watched(target, (), bound | {name.replace(".", "_"): value for name, value in rest})
     leading = []
     for parameter in formals.before:
         if parameter not in bound and not rest:
             break
         leading.append(bound.pop(parameter) if parameter in bound else _default(target, parameter))
-    return vec(target(*leading, *(item if item.name else item.value for item in rest), **bound))
+    return _watched(target, [*leading, *(item if item.name else item.value for item in rest)], bound)
 
 
 def _default(target: Function, parameter: str) -> Any:
@@ -72,10 +67,21 @@ def _default(target: Function, parameter: str) -> Any:
 def call(target: Function, /, *args: Any, **named: Any) -> Any:
     """Call any function with R's argument matching."""
     if not callable(target):
-        raise TypeError(f"attempt to call {target!r:.40}, which is not a function.")
-    if named or any(isinstance(argument, Named) for argument in args):
+        raise RError(f"attempt to call {target!r:.40}, which is not a function.")
+    if named or Named in map(type, args):
         return _invoke(target, arguments(args, named))
-    return vec(target(*map(vec, args)))
+    return _watched(target, map(vec, args), {})
+
+
+def _watched(target: Function, args: Iterable[Any], named: dict[str, Any]) -> Any:
+    """Run a function of the script. Where Python objects to NULL or text in its arithmetic, that is a refusal."""
+    unmark()
+    try:
+        return vec(target(*args, **named))
+    except (TypeError, ArithmeticError) as error:
+        if is_accident(error):
+            raise unsupported(f"a function was given a value that its translation cannot use ({error})") from error
+        raise
 
 
 def function(definition: Function) -> Function:
@@ -83,8 +89,12 @@ def function(definition: Function) -> Function:
     definition.__defaults__ = definition.__defaults__ and tuple(map(vec, definition.__defaults__))
     definition.__kwdefaults__ = {name: vec(value) for name, value in (definition.__kwdefaults__ or {}).items()}
 
+    leading = definition.__code__.co_varnames[: definition.__code__.co_argcount]
+
     @functools.wraps(definition)
     def wrapper(*args: Any, **named: Any) -> Any:
+        if named and named.keys() <= set(leading[len(args) :]) and Named not in map(type, args):  # nothing to match
+            return _watched(definition, map(vec, args), {name: vec(value) for name, value in named.items()})
         return call(definition, *args, **named)
 
     return wrapper
@@ -100,19 +110,10 @@ def operator(symbol: str) -> Function:
     return lambda e1, e2: binary(symbol, e1, e2)
 
 
-def each(x: Any) -> Iterable[Any]:
-    """What `for (element in x)` visits."""
-    vector = as_vector(x)
-    return vector if vector.levels is None else build(strings(vector), "character")
-
-
-def span(from_: Any, to: Any) -> Iterable[Any]:
-    """What `for (i in from:to)` visits: both ends, counting down if need be."""
-    return each(colon(from_, to))
-
-
 def _collect(results: Vector) -> Any:
     """Simplify a list of results to a vector or a matrix, where their lengths allow."""
+    if len(results) > 1 and all(type(result) is Number for result in results.values):
+        return Vector(results.values.astype(float), "double", results.names)
     lengths = {len(as_vector(result)) for result in results}
     if lengths == {1}:
         return unlist(results, recursive=False)
@@ -140,14 +141,17 @@ def sapply(X: Any, FUN: Function, *args: Any, simplify: Any = True, USE_NAMES: A
 
 def _simplifies(option: Any) -> bool:
     if isinstance(option, str):
-        raise NotImplementedError("simplify: arrays of more than two dimensions are not supported.")
+        raise unsupported("simplify: arrays of more than two dimensions are not supported.")
     return bool(option)
 
 
 def vapply(X: Any, FUN: Function, FUN_VALUE: Any, *args: Any, USE_NAMES: Any = True, **named: Any) -> Any:
     results, template = lapply(X, FUN, *args, **named), as_vector(FUN_VALUE)
     if any(len(as_vector(result)) != len(template) for result in results):
-        raise ValueError(f"vapply: every result must have length {len(template)}.")
+        raise RError(f"vapply: every result must have length {len(template)}.")
+    for kind in {as_vector(result).kind for result in results} - {template.kind}:
+        if template.kind in KINDS[3:] or KINDS.index(kind) > KINDS.index(template.kind):
+            raise RError(f"vapply: the results must be of type {template.kind}, and one is of type {kind}.")
     cells = as_vector(c(take(template, []), *results.values, use_names=False))
     names = _own_names(as_vector(X)) if USE_NAMES else None
     if len(template) == 1:
@@ -194,11 +198,11 @@ def replicate(n: Any, expr: Callable[[], Any], simplify: Any = True) -> Any:
 def apply(X: Any, MARGIN: Any, FUN: Function, *args: Any, **named: Any) -> Any:
     matrix = as_array(X)
     if matrix.dim is None:
-        raise ValueError("apply: X must be a matrix or a data frame.")
+        raise RError("apply: X must be a matrix or a data frame.")
     if as_vector(MARGIN).values.tolist() == [1, 2]:
         cells = as_vector(sapply(matrix, FUN, *args, USE_NAMES=False, **named))
         if len(cells) != len(matrix):
-            raise NotImplementedError("apply: arrays of more than two dimensions are not supported.")
+            raise unsupported("apply: arrays of more than two dimensions are not supported.")
         return cells.but(names=None, dim=matrix.dim, dimnames=matrix.dimnames)
     axis = int(number(MARGIN)) - 1
     slices = (index(matrix, *((ALL, i + 1) if axis else (i + 1, ALL))) for i in range(matrix.dim[axis]))
@@ -215,12 +219,12 @@ def apply(X: Any, MARGIN: Any, FUN: Function, *args: Any, **named: Any) -> Any:
 def outer(X: Any, Y: Any, FUN: Function | None = None, *args: Any, **named: Any) -> Vector:
     x, y = as_vector(X), as_vector(Y)
     if x.dim or y.dim:
-        raise NotImplementedError("outer: arrays of more than two dimensions are not supported.")
+        raise unsupported("outer: arrays of more than two dimensions are not supported.")
     columns, rows = np.divmod(np.arange(len(x) * len(y)), max(1, len(x)))
     left, right = take(x, rows), take(y, columns)
     cells = as_vector(left * 1.0 * right if FUN is None else call(FUN, left, right, *args, **named))
     if len(cells) != len(rows):
-        raise ValueError("outer: FUN must return one value for each pair.")
+        raise RError("outer: FUN must return one value for each pair.")
     return cells.but(names=None, dim=(len(x), len(y)), dimnames=(x.names, y.names) if x.names or y.names else None)
 
 
@@ -253,32 +257,5 @@ def switch_key(value: Any, by_name: bool = True) -> Any:
     """The string, or the position, that `switch` chooses by."""
     vector = as_vector(value)
     if len(vector) != 1 or (vector.kind == "character") != by_name:
-        raise NotImplementedError(f"switch: expected a single {'string' if by_name else 'number'}, not {value!r}.")
-    return vector.values[0] if by_name else int(vector.values[0])
-
-
-def caught(handler: Function, error: Exception) -> Any:
-    """Run `tryCatch`'s handler, with a warning if the error is the library's: R may give NA or a number there."""
-    origin = [frame for frame, _ in traceback.walk_tb(error.__traceback__)][-1]
-    is_ours = origin.f_globals.get("__name__", "").startswith(("bayesgof_py", "predinf"))
-    if is_ours and origin.f_code.co_name not in ("stop", "stopifnot"):
-        warn(f"tryCatch caught an error that R may not raise: {error}", UserWarning)
-    return call(handler, error)
-
-
-def _message(parts: Iterable[Any]) -> str:
-    return "".join(text or "NA" * (text is None) for part in parts for text in strings(part))
-
-
-def stop(*parts: Any, call_: Any = True) -> None:
-    raise ValueError(_message(parts))
-
-
-def warning(*parts: Any, call_: Any = True) -> None:
-    warn(_message(parts), UserWarning)
-
-
-def stopifnot(*conditions: Any, **named: Any) -> None:
-    for place, (name, condition) in enumerate(arguments(conditions, named), 1):
-        if not all(identical(element, True) for element in as_vector(condition)):
-            raise ValueError(name or f"stopifnot: condition {place} is not all TRUE.")
+        raise unsupported(f"switch: expected a single {'string' if by_name else 'number'}, not {value!r}.")
+    return vector.values[0] if by_name else int(np.nan_to_num(vector.values[0], posinf=0, neginf=0))

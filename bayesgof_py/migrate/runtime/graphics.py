@@ -9,6 +9,7 @@ import pandas as pd
 from bayesgof_py.migrate.runtime.arithmetic import Floats
 from bayesgof_py.migrate.runtime.columns import as_array
 from bayesgof_py.migrate.runtime.devices import current_axes, new_axes
+from bayesgof_py.migrate.runtime.errors import RError, unsupported
 from bayesgof_py.migrate.runtime.indexing import field
 from bayesgof_py.migrate.runtime.matrices import as_matrix
 from bayesgof_py.migrate.runtime.styles import colours, line_properties, texts
@@ -28,13 +29,13 @@ def _coordinates(x: Any, y: Any) -> tuple[Floats, Floats]:
     first = as_array(x)
     if y is not None:
         if length(x) != length(y):
-            raise ValueError(f"x and y differ in length: {length(x)} and {length(y)}.")
+            raise RError(f"x and y differ in length: {length(x)} and {length(y)}.")
         return floats(x), floats(y)
     if first.kind == "list":
         return floats(field(x, "x")), floats(field(x, "y"))
     if first.dim and first.dim[1] > 1:
         if isinstance(x, pd.DataFrame) and first.dim[1] > 2:
-            raise NotImplementedError("plot: a scatterplot matrix is not supported; choose two columns.")
+            raise unsupported("plot: a scatterplot matrix is not supported; choose two columns.")
         return floats(first)[: first.dim[0]], floats(first)[first.dim[0] : 2 * first.dim[0]]
     if first.r_class == "table":
         return np.array(first.names, dtype=float), floats(first)
@@ -43,7 +44,7 @@ def _coordinates(x: Any, y: Any) -> tuple[Floats, Floats]:
 
 def _draw(ax: Any, x: Floats, y: Floats, kind: str, style: dict[str, Any]) -> None:
     if kind not in ("p", "l", "b", "o", "h", "s", "S", "n"):
-        raise ValueError(f"type: is {kind!r}; choose p, l, b, o, h, s, S or n.")
+        raise RError(f"type: is {kind!r}; choose p, l, b, o, h, s, S or n.")
     if kind == "h":
         ax.vlines(x, 0, y, colors=colours(style.get("col", 1)), linewidth=floats(style.get("lwd", 1)))
     elif kind != "p":
@@ -112,7 +113,7 @@ def plot(
     if as_vector(x).r_class == "histogram":
         return draw_histogram(x, freq, add, style)
     if as_vector(x).levels is not None or add or freq is not None:
-        raise NotImplementedError("plot: a factor is not supported, and add and freq are for a histogram.")
+        raise unsupported("plot: a factor is not supported, and add and freq are for a histogram.")
     special = as_vector(x).r_class if y is None else None
     if y is None:
         names = list(x.columns[:2]) if isinstance(x, pd.DataFrame) else ["Index", names[0]]

@@ -16,21 +16,24 @@ from bayesgof_py.migrate.runtime.columns import (
     make_unique,
     row_labels,
 )
+from bayesgof_py.migrate.runtime.errors import BoundsError, RError, Stop, unsupported
 from bayesgof_py.migrate.runtime.values import (
     KINDS,
+    MISSING,
     NA,
     NOT_AVAILABLE,
+    SINGLES,
     Frame,
-    Integer,
     Names,
     Number,
+    Opaque,
     Vector,
     as_vector,
     build,
     coerce,
+    count,
     from_column,
     missing,
-    number,
     simplify,
     strings,
     vec,
@@ -53,7 +56,7 @@ def positions(key: Any, size: int, names: Names | None = None, added: list[str] 
         return np.arange(size)
     chosen = as_vector(key)
     if chosen.kind == "list":
-        raise ValueError("a list cannot be an index.")
+        raise RError("a list cannot be an index.")
     if chosen.kind == "character":
         places = {name: place for place, name in reversed(list(enumerate(names or ()))) if name}
         for name in chosen.values if added is not None else ():
@@ -68,7 +71,7 @@ def positions(key: Any, size: int, names: Names | None = None, added: list[str] 
     whole = whole[whole != 0]
     if (whole < 0).any():
         if not (whole < 0).all():
-            raise IndexError("only zeros may be mixed with negative indices.")
+            raise BoundsError("only zeros may be mixed with negative indices.")
         return np.setdiff1d(np.arange(size), -whole - 1)
     return np.where(np.isfinite(whole), whole - 1, ABSENT).astype(np.int64)
 
@@ -87,26 +90,25 @@ def take(vector: Vector, places: Any) -> Vector:
     names = (
         None if vector.names is None else tuple(vector.names[p] if p < len(vector) else None for p in places.tolist())
     )
-    one_way_table = vector.r_class == "table" and vector.dim is None and len(places) > 1
-    table = {"r_class": "table", "headings": vector.headings} if one_way_table else {}
+    table = {"r_class": vector.r_class, "headings": vector.headings} if vector.is_one_way() and len(places) > 1 else {}
     return Vector(source[places], vector.kind, names, levels=vector.levels, **table)  # type: ignore[arg-type]
 
 
 def _within(places: Positions, size: int) -> Positions:
     if (places >= size).any():
-        raise IndexError(f"index {places.max() + 1} is out of bounds: there are {size}.")
+        raise BoundsError(f"index {places.max() + 1} is out of bounds: there are {size}.")
     return places
 
 
 def _cells(matrix: Vector, keys: tuple[Any, ...]) -> tuple[Positions, list[Positions]]:
     """The flat positions of `matrix[rows, columns]`, and those along each dimension."""
     if matrix.dim is None or len(keys) != 2:
-        raise IndexError(f"incorrect number of dimensions: {len(keys)} indices.")
+        raise BoundsError(f"incorrect number of dimensions: {len(keys)} indices.")
     along = []
     for key, size, names in zip(keys, matrix.dim, matrix.dimnames or (None, None), strict=True):
         along.append(_within(positions(key, size, names), size))
         if key is not ALL and as_vector(key).kind == "character" and (along[-1] == ABSENT).any():
-            raise IndexError(f"no row or column is named {strings(key)[along[-1] == ABSENT][0]!r}.")
+            raise BoundsError(f"no row or column is named {strings(key)[along[-1] == ABSENT][0]!r}.")
     rows, columns = along[0][None, :], along[1][:, None]
     return np.where((rows < 0) | (columns < 0), ABSENT, rows + matrix.dim[0] * columns).ravel(), along
 
@@ -121,21 +123,27 @@ def _flat(vector: Vector, key: Any, added: list[str] | None = None) -> Positions
 
 def _check_by_name(x: Any, keys: tuple[Any, ...]) -> None:
     if isinstance(x, RList) and x.r_class and any(as_vector(key).kind != "character" for key in keys):
-        raise NotImplementedError("the order of this result's fields varies in R; choose one by its name.")
+        raise unsupported("the order of this result's fields varies in R; choose one by its name.")
 
 
-def _is_position(key: Any, vector: Any) -> bool:
-    return type(key) in (int, Integer, Number) and type(vector) is Vector and 1 <= float(key) <= len(vector)
-
-
-def index(x: Any, *keys: Any, drop: Any = True) -> Any:
+def index(x: Any, i: Any, j: Any = MISSING, *more: Any, drop: Any = True) -> Any:
     """`x[i]` and `x[i, j]`, by position from 1, by exclusion, by logical mask or by name."""
-    if x is None:
-        return None
-    if len(keys) == 1 and _is_position(keys[0], x) and x.names is None and x.kind != "list":
-        return x.element(int(keys[0]) - 1)
+    if type(x) is Vector and type(i) in SINGLES and x.kind != "list" and (row := i.real) >= 1:  # as in a loop
+        if j is MISSING:
+            if row <= len(x.values) and x.names is None:
+                return Number(x.values[int(row) - 1]) if x.kind == "double" else x.element(int(row) - 1)
+        elif x.dim and row <= (rows := x.dim[0]) and drop is True and not more and x.r_class is None:
+            if type(j) in SINGLES and 1 <= j.real <= x.dim[1] and (x.dimnames is None or all(x.dimnames)):
+                place = int(row) - 1 + rows * (int(j) - 1)
+                return Number(x.values[place]) if x.kind == "double" else x.element(place)
+            if j is ALL and x.dim[1] > 1:
+                return Vector(x.values[int(row) - 1 :: rows].copy(), x.kind, x.labels(1))
+    return None if x is None else _index(x, (i,) if j is MISSING else (i, j, *more), bool(drop))
+
+
+def _index(x: Any, keys: tuple[Any, ...], drop: bool) -> Any:
     if isinstance(x, pd.DataFrame):
-        return _index_frame(x, keys, bool(drop))
+        return _index_frame(x, keys, drop)
     _check_by_name(x, keys)
     vector = as_vector(x)
     if len(keys) == 1:
@@ -178,10 +186,10 @@ def _index_frame(frame: pd.DataFrame, keys: tuple[Any, ...], drop: bool) -> Any:
     if len(keys) == 1 and isinstance(keys[0], Vector) and keys[0].dim:
         return index(frame_matrix(frame), keys[0])
     if len(keys) > 2:
-        raise IndexError(f"incorrect number of dimensions: {len(keys)} indices.")
+        raise BoundsError(f"incorrect number of dimensions: {len(keys)} indices.")
     columns = positions(keys[-1], frame.shape[1], tuple(frame.columns))
     if ((columns < 0) | (columns >= frame.shape[1])).any():
-        raise IndexError(f"undefined columns selected; the columns are {list(frame.columns)}.")
+        raise BoundsError(f"undefined columns selected; the columns are {list(frame.columns)}.")
     rows = ALL if len(keys) == 1 else keys[0]
     if len(keys) == 2 and drop and len(columns) == 1:
         return simplify(take(from_column(frame.iloc[:, columns[0]]), _row_positions(frame, rows)))
@@ -194,25 +202,48 @@ def item(x: Any, *keys: Any) -> Any:
     if x is None:
         return None
     if len(keys) > 1:
-        return as_vector(index(x, *keys)).element(0)
+        if len(cell := as_vector(index(x, *keys))) != 1:
+            raise BoundsError(f"[[ ]] takes one element, not {len(cell)}.")
+        return cell.element(0)
+    if type(x) is Vector and type(keys[0]) in SINGLES and 1 <= keys[0].real <= len(x.values):
+        return x.element(int(keys[0]) - 1)
     if isinstance(x, pd.DataFrame) and isinstance(keys[0], str) and keys[0] in x.columns:
         return simplify(from_column(x.iloc[:, list(x.columns).index(keys[0])]))
     _check_by_name(x, keys)
     vector = as_vector(x)
     places = positions(1 if keys[0] is True else keys[0], len(vector), vector.names)
+    _check_one_key(vector, keys[0])
     if len(places) != 1:
-        raise IndexError(f"[[ ]] takes one element, not {len(places)}.")
-    if places[0] == ABSENT and vector.kind != "list":
-        raise IndexError(f"subscript {keys[0]} is out of bounds.")
+        raise BoundsError(f"[[ ]] takes one element, not {len(places)}.")
+    if places[0] >= len(vector) or (places[0] == ABSENT and vector.kind != "list"):
+        raise Stop("subscript out of bounds")
     return None if places[0] == ABSENT else vector.element(_within(places, len(vector))[0])
+
+
+def _check_one_key(vector: Vector, key: Any) -> None:
+    chosen = as_vector(key)
+    if (len(chosen) > 1 and vector.kind == "list") or missing(chosen).any():
+        raise unsupported("[[ ]] is supported with one index that is not NA")
+    if len(chosen) != 1:
+        raise BoundsError(f"[[ ]] takes one index, not {len(chosen)}.")
+    if chosen.kind != "character" and chosen.values[0] < 0:
+        raise unsupported("[[ ]] is not supported with a negative index")
+    if chosen.kind != "character" and chosen.values[0] < 1:
+        raise BoundsError("[[ ]] cannot select less than one element.")
 
 
 def field(x: Any, name: str) -> Any:
     """`x$name`: the element with that name, or the only one that begins with it, or else None."""
     if x is None:
         return None
+    if type(x) is Vector and x.kind == "list" and x.names and name in x.names:
+        return x.values[x.names.index(name)]
+    if isinstance(x, Opaque):
+        return x.field(name)
+    if callable(x):
+        raise Stop("object of type 'closure' is not subsettable")
     if not isinstance(x, pd.DataFrame | RList) and as_vector(x).kind != "list":
-        raise ValueError(f"${name}: $ is invalid for atomic vectors; use [[ ]].")
+        raise Stop("$ operator is invalid for atomic vectors")
     names = x.keys() if isinstance(x, pd.DataFrame | RList) else as_vector(x).names or ()
     found = [name] if name in names else [full for full in names if full and full.startswith(name)]
     if len(found) != 1:
@@ -223,10 +254,10 @@ def field(x: Any, name: str) -> Any:
 def put(vector: Vector, places: Positions, value: Vector, added: list[str] | None = None) -> Vector:
     """A copy with the value recycled into these positions, widened and lengthened as needed."""
     if len(places) and not len(value):
-        raise ValueError("the replacement has length zero.")
+        raise RError("the replacement has length zero.")
     if (places == ABSENT).any():
         if len(value) > 1:
-            raise ValueError("NAs are not allowed in subscripted assignments.")
+            raise RError("NAs are not allowed in subscripted assignments.")
         places = places[places != ABSENT]
     if len(value) and len(places) % len(value):
         warn("number of items to replace is not a multiple of replacement length", UserWarning)
@@ -240,6 +271,8 @@ def put(vector: Vector, places: Positions, value: Vector, added: list[str] | Non
     values[places] = recycle(coerce(value, kind), len(places))
     if size == len(vector):
         return vector.but(values=values, kind=kind)
+    if vector.r_class or vector.extras:
+        raise unsupported("lengthening a table, or a value with attributes, is not supported")
     names = (*(vector.names or [""] * len(vector)), *(added or [""] * (size - len(vector))))
     return Vector(values, kind, names if vector.names or added else None, levels=vector.levels)
 
@@ -248,11 +281,13 @@ def set_index(x: Any, *keys: Any, value: Any) -> Any:
     """`x[i] <- value` and `x[i, j] <- value`."""
     if isinstance(x, pd.DataFrame):
         return _set_in_frame(x, keys, value)
+    if isinstance(x, RList):
+        raise unsupported("a result of the packages is edited by $ or [[ ]], with a field's name")
     vector, new = as_vector(x), as_vector(value)
     if len(keys) > 1:
         places = _cells(vector, keys)[0]
         if len(new) and len(places) % len(new):
-            raise ValueError(f"{len(new)} values cannot fill {len(places)} cells.")
+            raise RError(f"{len(new)} values cannot fill {len(places)} cells.")
         return put(vector, places, new)
     added: list[str] = []
     places = _flat(vector, keys[0], added)
@@ -267,7 +302,9 @@ def replace(x: Any, list: Any, values: Any) -> Any:
 
 def set_length(x: Any, value: Any) -> Any:
     """`length(x) <- value`."""
-    part = take(as_vector(x), np.arange(int(number(value))))
+    if x is None or isinstance(x, pd.DataFrame) or not as_vector(x).but(names=None, levels=None).is_bare():
+        raise unsupported("length<-: is supported for a vector or a list")
+    part = take(as_vector(x), np.arange(count(value)))
     return simplify(part.but(names=part.names and tuple(name or "" for name in part.names)))
 
 
@@ -275,7 +312,7 @@ def _set_in_frame(frame: pd.DataFrame, keys: tuple[Any, ...], value: Any) -> Fra
     columns, names = columns_of(frame), list(frame.columns)
     if len(keys) == 1 and isinstance(keys[0], Vector) and keys[0].dim:
         if keys[0].kind != "logical" or len(as_vector(value)) != 1:
-            raise NotImplementedError("a matrix index into a data frame must be logical, and assign one value.")
+            raise unsupported("a matrix index into a data frame must be logical, and assign one value.")
         masks = np.split(keys[0].values == 1, len(columns))
         changed = [
             as_vector(set_index(c, m, value=value)) if m.any() else c for c, m in zip(columns, masks, strict=True)
@@ -289,7 +326,7 @@ def _set_in_frame(frame: pd.DataFrame, keys: tuple[Any, ...], value: Any) -> Fra
     whole = len(keys) == 1 or keys[0] is ALL
     rows = np.arange(len(frame)) if whole else _row_positions(frame, keys[0], new_rows)
     if (rows == ABSENT).any() and len(keys) == 2:
-        raise ValueError("missing values are not allowed in subscripted assignments of data frames.")
+        raise RError("missing values are not allowed in subscripted assignments of data frames.")
     size = max(len(frame), rows.max(initial=-1) + 1)
     names += new_names or [f"V{place + 1}" for place in range(len(columns), chosen.max(initial=-1) + 1)]
     columns = [take(column, np.arange(size)) for column in [*columns, *[NA] * (len(names) - len(columns))]]
@@ -305,11 +342,13 @@ def _by_column(value: Any, rows: int, columns: int) -> list[Vector]:
     """The value cut up to fill a block of a data frame."""
     vector = as_vector(value)
     if vector.kind == "list":
+        if not len(vector) or len(vector) > columns:
+            raise unsupported("a list is supported as new columns when it has an item for each, or fewer")
         return [_by_column(part, rows, 1)[0] for part in recycle(vector.values, columns)]
     if columns > 1 and len(vector) > rows * columns > 0:
         warn(f"the replacement has {len(vector)} values; only {rows * columns} were used", UserWarning)
     elif rows and (not len(vector) or (rows * columns) % len(vector)):
-        raise ValueError(f"the replacement has {len(vector)} values, and the data {rows * columns}.")
+        raise RError(f"the replacement has {len(vector)} values, and the data {rows * columns}.")
     parts = np.split(recycle(vector.values, rows * columns), columns)
     return [Vector(part, vector.kind, levels=vector.levels) for part in parts]
 
@@ -320,12 +359,14 @@ def set_item(x: Any, *keys: Any, value: Any) -> Any:
         _check_by_name(x, keys)
         return _set_in_result(x, keys[0] if isinstance(keys[0], str) else x.keys()[int(keys[0]) - 1], value)
     if isinstance(x, pd.DataFrame) and len(keys) == 1 and isinstance(value, pd.DataFrame):
-        raise NotImplementedError("a data frame's column cannot be a data frame.")
+        raise unsupported("a data frame's column cannot be a data frame.")
+    for key in keys:
+        _check_one_key(as_vector(x), key)
     holds_anything = x is None or as_vector(x).kind == "list"
     if holds_anything and value is not None:
         return set_index(x, *keys, value=build([vec(value)], "list"))
     if not holds_anything and len(as_vector(value)) != 1:
-        raise ValueError(f"[[ ]] takes one value, not {len(as_vector(value))}.")
+        raise RError(f"[[ ]] takes one value, not {len(as_vector(value))}.")
     return set_index(x, *keys, value=value)
 
 
@@ -339,7 +380,7 @@ def set_field(x: Any, name: str, value: Any) -> Any:
 
 def _set_in_result(result: Any, name: str, value: Any) -> Any:
     if name not in result.r_fields:
-        raise NotImplementedError(f"${name}: a result of the packages cannot take a new field; keep it in a list.")
+        raise unsupported(f"${name}: a result of the packages cannot take a new field; keep it in a list.")
     if isinstance(value, Vector | float | int) and not missing(vector := as_vector(value)).all():
         was_array = isinstance(result[name], np.ndarray) and vector.dim is None
         value = NamedVector(vector.values, vector.names) if was_array else vector.to_numpy()  # type: ignore[arg-type]

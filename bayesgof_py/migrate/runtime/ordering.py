@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayesgof_py.migrate.runtime.arithmetic import collation_key, is_true
 from bayesgof_py.migrate.runtime.columns import columns_of
+from bayesgof_py.migrate.runtime.errors import RError, Stop, unsupported
 from bayesgof_py.migrate.runtime.indexing import ALL, Positions, index, take
 from bayesgof_py.migrate.runtime.values import (
     NOT_AVAILABLE,
@@ -21,7 +22,7 @@ from bayesgof_py.migrate.runtime.values import (
     simplify,
     strings,
 )
-from bayesgof_py.migrate.runtime.vectors import as_plain_vector, c
+from bayesgof_py.migrate.runtime.vectors import as_vector_, c
 
 __all__ = ["duplicated", "findInterval", "intersect", "is_in", "match", "order", "rank", "setdiff", "sort", "union"]
 __all__ += ["unique", "which", "which_max", "which_min"]
@@ -43,7 +44,9 @@ def _ordering(vectors: list[Vector], decreasing: Any, na_last: Any) -> Positions
     return places[~absent.any(axis=0)[places]] if drop else places
 
 
-def order(*keys: Any, na_last: Any = True, decreasing: Any = False) -> Any:
+def order(*keys: Any, na_last: Any = 1, decreasing: Any = 0) -> Any:
+    if len({len(as_vector(key)) for key in keys}) > 1:
+        raise Stop("argument lengths differ")
     return make(_ordering(list(map(as_vector, keys)), decreasing, na_last) + 1, "integer")
 
 
@@ -53,7 +56,7 @@ def sort(x: Any, decreasing: Any = False, na_last: Any = np.nan) -> Any:
 
 def rank(x: Any, *, ties_method: str = "average") -> Any:
     if ties_method not in ("average", "first", "min", "max"):
-        raise NotImplementedError(f"ties.method: {ties_method!r} is not supported.")
+        raise unsupported(f"ties.method: {ties_method!r} is not supported.")
     key = _sort_key(as_vector(x))
     ranks = np.array(pd.Series(key).rank(method=ties_method))
     ranks[np.isnan(key)] = np.arange(np.count_nonzero(~np.isnan(key)), len(key)) + 1
@@ -66,7 +69,7 @@ def _marked(vector: Vector, places: Any) -> Any:
 
 def which(x: Any, arr_ind: Any = False) -> Any:
     if as_vector(x).kind != "logical":
-        raise ValueError("which: x is not logical.")
+        raise RError("which: x is not logical.")
     flags = as_vector(x)
     places = np.flatnonzero(is_true(flags))
     if not (arr_ind and flags.dim):
@@ -111,7 +114,11 @@ def unique(x: Any) -> Any:
     fresh = floats(duplicated(x)) == 0
     if isinstance(x, pd.DataFrame) or as_vector(x).dim:
         return index(x, fresh, ALL, drop=False)
-    return None if x is None else simplify(take(as_vector(x).but(names=None, r_class=None), np.flatnonzero(fresh)))
+    return (
+        None
+        if x is None
+        else simplify(take(as_vector(x).but(names=None, r_class=None, headings=None), np.flatnonzero(fresh)))
+    )
 
 
 def match(x: Any, table: Any) -> Any:
@@ -128,21 +135,21 @@ def is_in(x: Any, table: Any) -> Any:
 
 
 def union(x: Any, y: Any) -> Any:
-    return unique(c(as_plain_vector(x), as_plain_vector(y)))
+    return unique(c(as_vector_(x), as_vector_(y)))
 
 
 def intersect(x: Any, y: Any) -> Any:
     if x is None or y is None:
         return None
-    return c(unique(index(as_plain_vector(x), is_in(x, y))), index(as_plain_vector(y), 0))
+    return c(unique(index(as_vector_(x), is_in(x, y))), index(as_vector_(y), 0))
 
 
 def setdiff(x: Any, y: Any) -> Any:
-    return unique(index(as_plain_vector(x), floats(is_in(x, y)) == 0))
+    return unique(index(as_vector_(x), floats(is_in(x, y)) == 0))
 
 
 def findInterval(x: Any, vec: Any) -> Any:
     values, edges = floats(x), floats(vec)
     if not (np.diff(edges) >= 0).all():
-        raise ValueError("findInterval: vec must be sorted, and have no NA.")
+        raise RError("findInterval: vec must be sorted, and have no NA.")
     return make(np.where(np.isnan(values), NOT_AVAILABLE, np.searchsorted(edges, values, "right")), "integer")

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesgof_py.migrate.runtime.errors import RError, unsupported
 from bayesgof_py.migrate.runtime.values import as_vector, build, like, make, strings, text_of
 
 __all__ = ["endsWith", "grep", "grepl", "gsub", "startsWith", "strsplit", "sub"]
@@ -24,16 +25,16 @@ def _compiled(pattern: Any, fixed: Any, ignore_case: Any = False, edits: bool = 
         not re.fullmatch(r"[\w ,;:/-]+", a) or (a != b and b.startswith(a)) for a in choices for b in choices
     )
     if _UNLIKE.search(bare) or (edits and rivals):
-        raise NotImplementedError(f"the pattern {text!r} may mean something else in Python; use the re module.")
+        raise unsupported(f"the pattern {text!r} may mean something else in Python; use the re module.")
     try:
         return re.compile(re.sub(r"(?<!\\)\$(?=$|[|)])", r"\\Z", text), re.S | (re.I if ignore_case else 0))
     except re.error as problem:
-        raise ValueError(f"the pattern {text!r} is not valid: {problem}.") from None
+        raise RError(f"the pattern {text!r} is not valid: {problem}.") from None
 
 
 def _consuming(pattern: re.Pattern[str]) -> re.Pattern[str]:
     if pattern.search(""):
-        raise NotImplementedError(f"the pattern {pattern.pattern!r} matches empty text, which R treats differently.")
+        raise unsupported(f"the pattern {pattern.pattern!r} matches empty text, which R treats differently.")
     return pattern
 
 
@@ -87,7 +88,7 @@ def strsplit(x: Any, split: Any, fixed: Any = False) -> Any:
 
 def _has_affix(x: Any, affix: Any, test: Any) -> Any:
     if len(as_vector(affix)) != 1:
-        raise NotImplementedError("only one prefix or suffix is supported.")
+        raise unsupported("only one prefix or suffix is supported.")
     return make([np.nan if text is None else test(text, text_of(affix)) for text in strings(x)], "logical")
 
 

@@ -1,22 +1,29 @@
 """Sums, means, quantiles and other summaries, with R's treatment of NA and of empty input."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bayesgof_py.migrate.runtime.arithmetic import Floats, collation_key, common_size, elementwise, recycle
 from bayesgof_py.migrate.runtime.columns import as_array
+from bayesgof_py.migrate.runtime.errors import RError, Stop, unsupported
 from bayesgof_py.migrate.runtime.indexing import ALL, index
 from bayesgof_py.migrate.runtime.matrices import as_matrix
 from bayesgof_py.migrate.runtime.ordering import rank
 from bayesgof_py.migrate.runtime.values import (
+    MAX_INTEGER,
     NA,
     NOT_AVAILABLE,
+    Integer,
+    Named,
     Number,
     Vector,
     as_vector,
     build,
+    count,
     floats,
     like,
     make,
@@ -30,16 +37,20 @@ from bayesgof_py.rbase.conditions import warn
 
 __all__ = ["IQR", "colMeans", "colSums", "cor", "cov", "cummax", "cummin", "cumprod", "cumsum", "density", "diff"]
 __all__ += ["mad", "mean", "median", "pmax", "pmin", "prod", "quantile", "rowMeans", "rowSums", "scale", "sd", "var"]
-__all__ += ["weighted_mean"]
+__all__ += ["all_", "any_", "max_", "min_", "range_", "sum_", "weighted_mean"]
 
 quiet = np.errstate(all="ignore")
 EXTENDED = np.longdouble  # R accumulates in extended precision
 
 
 def _pooled(values: tuple[Any, ...], na_rm: Any) -> Vector:
+    if len(values) == 1 and type(values[0]) is Vector and values[0].levels is None and not na_rm:
+        return values[0]
+    if any(isinstance(value, pd.DataFrame) and as_array(value).kind == "character" for value in values):
+        raise RError("only defined on a data frame whose columns are all numeric.")
     pool = as_vector(c(*(as_array(value) for value in values), use_names=False))
     if any(as_vector(value).levels is not None for value in values):
-        raise ValueError("got a factor where numbers are needed.")
+        raise RError("got a factor where numbers are needed.")
     return pool.but(values=pool.values[~missing(pool)]) if na_rm else pool
 
 
@@ -60,7 +71,12 @@ def _absent(values: Floats) -> float:
 @quiet
 def sum_(*values: Any, na_rm: Any = False) -> Any:
     pool = _pooled(values, na_rm)
-    return make(floats(pool).sum(dtype=EXTENDED), _number_kind(pool))
+    total = float(np.add.reduce(floats(pool), dtype=EXTENDED))
+    if pool.kind == "double":
+        return Number(total)
+    if abs(total) > MAX_INTEGER:
+        raise unsupported("sum: R's versions differ when integers overflow; use as.numeric first")
+    return make(total, "integer") if total != total else Integer(total)
 
 
 @quiet
@@ -70,6 +86,8 @@ def prod(*values: Any, na_rm: Any = False) -> Any:
 
 def _extreme(pool: Vector, pick: Callable[..., Any], empty: float) -> Any:
     if pool.kind == "character":
+        if not len(pool):
+            raise unsupported(f"{pick.__name__}: is not supported for no strings at all")
         return make([None if missing(pool).any() else pick(pool.values, key=collation_key)], "character")
     values = floats(pool)
     if not len(values):
@@ -78,11 +96,24 @@ def _extreme(pool: Vector, pick: Callable[..., Any], empty: float) -> Any:
     return make(_absent(values) if np.isnan(values).any() else getattr(values, pick.__name__)(), _number_kind(pool))
 
 
+def _two_doubles(values: tuple[Any, ...]) -> bool:
+    """As in `min(1, ratio)`, which samplers compute at every step."""
+    return (
+        len(values) == 2
+        and {*map(type, values)} <= {Number, float, int}
+        and not math.isnan(values[0].real - values[1].real)
+    )
+
+
 def max_(*values: Any, na_rm: Any = False) -> Any:
+    if _two_doubles(values):
+        return Number(max(values[0].real, values[1].real))
     return _extreme(_pooled(values, na_rm), max, -np.inf)
 
 
 def min_(*values: Any, na_rm: Any = False) -> Any:
+    if _two_doubles(values):
+        return Number(min(values[0].real, values[1].real))
     return _extreme(_pooled(values, na_rm), min, np.inf)
 
 
@@ -121,7 +152,7 @@ def weighted_mean(x: Any, w: Any = None, *, na_rm: Any = False) -> Any:
         return mean(x, na_rm=na_rm)
     values, weights = floats(x), floats(w)
     if len(values) != len(weights):
-        raise ValueError("weighted.mean: x and w must have the same length.")
+        raise RError("weighted.mean: x and w must have the same length.")
     kept = (weights != 0) & ~(np.isnan(values) & bool(na_rm))
     return sum_(build(values[kept]) * weights[kept]) / sum_(weights[kept])
 
@@ -136,7 +167,7 @@ def median(x: Any, na_rm: Any = False) -> Any:
 
 def _covariance(x: Floats, y: Floats) -> float:
     if len(x) != len(y):
-        raise ValueError(f"incompatible dimensions: {len(x)} and {len(y)} values.")
+        raise RError(f"incompatible dimensions: {len(x)} and {len(y)} values.")
     if len(x) < 2 or np.isnan(x).any() or np.isnan(y).any():
         return NOT_AVAILABLE
     return float(((x - EXTENDED(_mean(x))) * (y - EXTENDED(_mean(y)))).sum() / (len(x) - 1))
@@ -150,6 +181,8 @@ def _correlation(x: Floats, y: Floats) -> float:
 @quiet
 def _between_columns(measure: Callable[[Floats, Floats], float], x: Any, y: Any) -> Any:
     sides = as_array(x), as_array(x if y is None else y)
+    if "character" in (sides[0].kind, sides[1].kind) or (y is not None and not all(map(len, sides))):
+        raise unsupported("var, cor and cov are not supported for text, or for two sets of data if one is empty")
     left, right = (floats(side).reshape(side.dim or (len(side), 1), order="F").T for side in sides)
     cells = np.array([[measure(a, b) for b in right] for a in left])
     if not any(side.dim for side in sides):
@@ -158,22 +191,29 @@ def _between_columns(measure: Callable[[Floats, Floats], float], x: Any, y: Any)
     return build(cells, dim=cells.shape, dimnames=dimnames if any(dimnames) else None)
 
 
+def _require_pair(x: Any, y: Any) -> None:
+    if y is None and not as_array(x).dim:
+        raise Stop("supply both 'x' and 'y' or a matrix-like 'x'")
+
+
 def cov(x: Any, y: Any = None) -> Any:
+    _require_pair(x, y)
     return _between_columns(_covariance, x, y)
 
 
 def cor(x: Any, y: Any = None, *, method: str = "pearson") -> Any:
+    _require_pair(x, y)
     if method == "spearman":
         return _between_columns(lambda a, b: _correlation(*(floats(rank(v)) + 0 * v for v in (a, b))), x, y)
     if method != "pearson":
-        raise NotImplementedError(f"method: {method!r} is not supported.")
+        raise unsupported(f"method: {method!r} is not supported.")
     return _between_columns(_correlation, x, y)
 
 
 def var(x: Any, y: Any = None, na_rm: Any = False) -> Any:
     if na_rm and (y is not None or as_array(x).dim):
-        raise NotImplementedError("var: na.rm is supported for a single vector only.")
-    return cov(_numbers(x, True) if na_rm else x, y)
+        raise unsupported("var: na.rm is supported for a single vector only.")
+    return _between_columns(_covariance, _numbers(x, True) if na_rm else x, y)
 
 
 def sd(x: Any, na_rm: Any = False) -> Any:
@@ -184,9 +224,11 @@ def sd(x: Any, na_rm: Any = False) -> Any:
 def quantile(x: Any, probs: Any = (0, 0.25, 0.5, 0.75, 1), na_rm: Any = False, names: Any = True, type: Any = 7) -> Any:
     values, levels = np.sort(_numbers(x, na_rm)), floats(probs)
     if np.isnan(values).any():
-        raise ValueError("quantile: x has missing values; pass na.rm = TRUE.")
+        raise RError("quantile: x has missing values; pass na.rm = TRUE.")
+    if np.isnan(levels).any():
+        raise unsupported("quantile: NA among the probs is not supported")
     if not ((levels > -1e-14) & (levels < 1 + 1e-14)).all():
-        raise ValueError("quantile: probs must lie between 0 and 1.")
+        raise RError("quantile: probs must lie between 0 and 1.")
     levels = np.clip(levels, 0, 1)
     if not len(values):
         found = np.full(len(levels), NOT_AVAILABLE)
@@ -233,10 +275,12 @@ def cummin(x: Any) -> Any:
 
 
 def diff(x: Any, lag: Any = 1, differences: Any = 1) -> Any:
-    gap = int(number(lag))
-    for _ in range(int(number(differences))):
+    gap = count(lag)
+    if gap != number(lag) or not gap or not count(differences) or as_vector(x).is_one_way():
+        raise unsupported("diff: is supported for a vector or a matrix, with whole lags above zero")
+    for _ in range(count(differences)):
         vector = as_vector(x)
-        if not vector.dim and len(vector) <= gap:
+        if (vector.dim or [len(vector)])[0] <= gap:
             return index(x, 0)
         early, columns = np.arange(1, (vector.dim or [len(vector)])[0] - gap + 1), [ALL] if vector.dim else []
         x = index(x, early + gap, *columns, drop=False) - as_vector(index(x, early, *columns, drop=False))
@@ -246,7 +290,12 @@ def diff(x: Any, lag: Any = 1, differences: Any = 1) -> Any:
 def _parallel(pick: np.ufunc, values: tuple[Any, ...]) -> Any:
     vectors = list(map(as_vector, values))
     size = common_size(*vectors)
-    best = pick.reduce([recycle(floats(vector), size) for vector in vectors])
+    best = recycle(floats(vectors[0]), size)
+    for other in (recycle(floats(vector), size) for vector in vectors[1:]):
+        picked = pick(best, other)  # of two NAs or NaNs, R keeps the later
+        best = np.where(np.isnan(picked), np.where(np.isnan(other), other, best), picked)
+    if widest(vectors) == "logical" or (len(vectors[0]) != size and not vectors[0].is_bare()):
+        raise unsupported("pmin and pmax are supported for numbers, with the longest first if it has names")
     kind = "double" if widest(vectors) == "double" else "integer"
     return like(vectors[0], best, kind) if len(vectors[0]) == size else make(best, kind)
 
@@ -263,7 +312,7 @@ def pmin(*values: Any, na_rm: Any = False) -> Any:
 def _margin(x: Any, kept: int, average: bool, na_rm: Any) -> Any:
     matrix = as_array(x)
     if matrix.dim is None:
-        raise ValueError("x must be a matrix or a data frame.")
+        raise RError("x must be a matrix or a data frame.")
     cells = floats(matrix).reshape(matrix.dim, order="F")
     used = ~(np.isnan(cells) & bool(na_rm))
     totals = np.where(used, cells, 0).sum(axis=1 - kept, dtype=EXTENDED)
@@ -288,15 +337,19 @@ def colMeans(x: Any, na_rm: Any = False) -> Any:
 
 
 def scale(x: Any, center: Any = True, scale: Any = True) -> Any:
-    """The standardised matrix, without R's attributes for the centres and scales."""
     if not (isinstance(center, bool) and isinstance(scale, bool)):
-        raise NotImplementedError("scale: center and scale are supported as TRUE or FALSE.")
+        raise unsupported("scale: center and scale are supported as TRUE or FALSE.")
     matrix = as_matrix(x)
     cells = np.asarray(matrix, dtype=float)
     with np.errstate(all="ignore"):
-        cells = cells - floats(colMeans(matrix, na_rm=True)) if center else cells
+        centres = colMeans(matrix, na_rm=True)
+        cells = cells - floats(centres) if center else cells
         spread = np.sqrt(np.nansum(cells**2, axis=0) / np.maximum(1, (~np.isnan(cells)).sum(axis=0) - 1))
-        return like(matrix, cells / spread if scale else cells)
+        extras = dict(matrix.extras or ())
+        extras |= {"scaled:center": centres} if center else {}
+        extras |= {"scaled:scale": make(spread, names=matrix.labels(1))} if scale else {}
+        kept = tuple(Named(*pair) for pair in extras.items()) or None
+        return like(matrix.but(extras=kept), cells / spread if scale else cells)
 
 
 def density(
@@ -305,7 +358,7 @@ def density(
     """The Gaussian kernel estimate, from binned data as in R 4.2."""
     values = _numbers(x, na_rm)
     if len(values) < 2 or not np.isfinite(values).all():
-        raise ValueError("density: x needs at least two values, and none missing.")
+        raise RError("density: x needs at least two values, and none missing.")
     if bw is None:
         spread = min(number(sd(values)), number(IQR(values)) / 1.34) or number(sd(values)) or abs(values[0]) or 1
         bw = 0.9 * spread * len(values) ** -0.2

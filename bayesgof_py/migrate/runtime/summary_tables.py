@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayesgof_py.migrate.runtime.columns import columns_of
 from bayesgof_py.migrate.runtime.display import DIGITS, pad, summary_cells, width
+from bayesgof_py.migrate.runtime.errors import unsupported
 from bayesgof_py.migrate.runtime.factors import table
 from bayesgof_py.migrate.runtime.frames import as_data_frame
 from bayesgof_py.migrate.runtime.summaries import mean, quantile
@@ -32,7 +33,7 @@ def _of_vector(vector: Vector, most_levels: int) -> Vector:
     if vector.levels is not None:
         return _level_counts(vector, most_levels)
     if vector.kind == "list" or vector.r_class:
-        raise NotImplementedError("summary: is not supported for a list or a table.")
+        raise unsupported("summary: is not supported for a list or a table.")
     cells: dict[Any, Any]
     if vector.kind == "character":
         cells = {"Length": str(len(vector)), "Class": "character", "Mode": "character"}

@@ -5,6 +5,7 @@ NULL is None, a single unnamed value is a Python scalar, a data frame is a panda
 """
 
 import dataclasses
+import math
 import numbers
 import struct
 from collections.abc import Callable, Iterable, Iterator
@@ -14,17 +15,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayesgof_py.rbase.printing import format_number
+from bayesgof_py.migrate.runtime.errors import RError, Stop, unsupported
+from bayesgof_py.migrate.runtime.settings import format_alike
 from bayesgof_py.rbase.result import RList
 
 __all__ = ["NA", "Frame", "Inf", "Integer", "NA_character_", "NA_integer_", "NA_real_", "NaN", "Number", "Vector"]
-__all__ += ["named", "plain", "vec"]
+__all__ += ["MISSING", "named", "num", "plain", "vec"]
 
 # From narrowest to widest: combining values gives the widest of their kinds.
 KINDS = ("logical", "integer", "double", "character", "list")
 # R tells NA from NaN by this payload, which the processor carries through arithmetic.
 _NA_PAYLOAD = 1954
 NOT_AVAILABLE: float = struct.unpack("<d", struct.pack("<Q", 0x7FF8 << 48 | _NA_PAYLOAD))[0]
+
+MAX_INTEGER = 2**31 - 1
+TRUTH = {"TRUE": 1.0, "true": 1.0, "T": 1.0, "True": 1.0, "FALSE": 0.0, "false": 0.0, "F": 0.0, "False": 0.0}
 
 Names = tuple[str | None, ...]
 
@@ -46,49 +51,40 @@ def entries(vector: "Vector") -> list[Named]:
     return [Named(name or "", item) for name, item in zip(vector.names or [""] * len(vector), vector, strict=True)]
 
 
-def _operator(symbol: str, reflected: bool = False) -> Any:
-    def method(self: Any, other: Any) -> Any:
-        return _arithmetic().binary(symbol, other, self) if reflected else _arithmetic().binary(symbol, self, other)
-
-    return method
+class _Missing:
+    def __repr__(self) -> str:
+        return "MISSING"
 
 
-def _arithmetic() -> Any:
-    import bayesgof_py.migrate.runtime.arithmetic as arithmetic  # it imports this module
-
-    return arithmetic
+MISSING: Any = _Missing()  # the default of a parameter that was not given
 
 
 class Operators:
-    """R's arithmetic, comparisons and logic: recycling, NA, and names carried along."""
+    """R's arithmetic, comparisons and logic: recycling, NA, and names carried along. `methods` attaches them."""
 
     __slots__ = ()
     __pandas_priority__ = 5000  # above DataFrame's, so that pandas leaves mixed operations to us
 
-    __add__, __radd__ = _operator("+"), _operator("+", True)
-    __sub__, __rsub__ = _operator("-"), _operator("-", True)
-    __mul__, __rmul__ = _operator("*"), _operator("*", True)
-    __truediv__, __rtruediv__ = _operator("/"), _operator("/", True)
-    __floordiv__, __rfloordiv__ = _operator("%/%"), _operator("%/%", True)
-    __mod__, __rmod__ = _operator("%%"), _operator("%%", True)
-    __pow__, __rpow__ = _operator("^"), _operator("^", True)
-    __matmul__, __rmatmul__ = _operator("%*%"), _operator("%*%", True)
-    __and__, __rand__ = _operator("&"), _operator("&", True)
-    __or__, __ror__ = _operator("|"), _operator("|", True)
-    __lt__, __le__, __gt__, __ge__ = _operator("<"), _operator("<="), _operator(">"), _operator(">=")
-    __eq__, __ne__ = _operator("=="), _operator("!=")
 
-    def __neg__(self) -> Any:
-        return self * Integer(-1)
+class Opaque(Operators):
+    """A value of a class that only a few functions know, such as a time or a caught error. The rest refuse it."""
 
-    def __pos__(self) -> Any:
-        return self * Integer(1)
+    classes: tuple[str, ...]
 
-    def __abs__(self) -> Any:
-        return np.abs(self)
+    def refusal(self) -> NotImplementedError:
+        return unsupported(f"this use of a value of class {self.classes[0]} is not supported")
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        return _arithmetic().apply_ufunc(ufunc, method, inputs, options)
+    def _refuse(self, *given: Any) -> Any:
+        raise self.refusal()
+
+    # R's as.numeric, as.character, format, print, round, $ and binary operators.
+    number: Any = _refuse
+    text: Any = _refuse
+    formatted: Any = _refuse
+    printed: Any = _refuse
+    rounded: Any = _refuse
+    field: Any = _refuse
+    combined: Any = _refuse
 
 
 class Number(Operators, float):
@@ -98,7 +94,7 @@ class Number(Operators, float):
     __hash__ = float.__hash__
 
     def __bool__(self) -> bool:
-        return bool(as_vector(self))
+        return bool(NA) if math.isnan(self) else self.real != 0
 
 
 class Integer(Number):
@@ -116,11 +112,14 @@ class Integer(Number):
         return str(int(self))
 
 
+SINGLES = frozenset({Number, Integer, float, int})  # the types of one unnamed number
+
+
 class Frame(Operators, pd.DataFrame):
     """A DataFrame whose operators pair cells by position. Integer row labels count from 0, where R's count from 1."""
 
 
-@dataclasses.dataclass(eq=False, repr=False, slots=True)
+@dataclasses.dataclass(eq=False, repr=False)
 class Vector(Operators):
     """An R vector, list, matrix, factor or table.
 
@@ -136,12 +135,26 @@ class Vector(Operators):
     levels: tuple[str, ...] | None = None
     r_class: str | None = None
     headings: tuple[str, ...] | None = None  # what a table's dimensions are called
+    extras: tuple[Named, ...] | None = None  # other attributes, such as those that `scale` leaves
+
+    def __setstate__(self, state: Any) -> None:
+        vars(self).update(state[1] if isinstance(state, tuple) else state)  # earlier releases pickled slots
+
+    def is_bare(self) -> bool:
+        """Whether it has no attributes at all."""
+        return self.names is self.dim is self.levels is self.r_class is self.extras is None
+
+    def is_one_way(self) -> bool:
+        """Whether R holds it as an array of one dimension, as it does the results of `table` and `tapply`."""
+        return self.dim is None and self.headings is not None
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __iter__(self) -> Iterator[Any]:
-        return (self.element(position) for position in range(len(self)))
+        if self.kind == "double":
+            return map(Number, self.values.tolist())
+        return map(self.element, range(len(self)))
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str):
@@ -152,21 +165,22 @@ class Vector(Operators):
 
     def __bool__(self) -> bool:
         if len(self) != 1:
-            raise ValueError(f"a condition has {len(self)} values where one TRUE or FALSE is needed.")
-        if missing(self)[0]:
-            raise ValueError("a condition is NA where TRUE or FALSE is needed.")
-        return bool(self.values[0])
+            raise Stop("the condition has length > 1" if len(self) else "argument is of length zero")
+        if self.kind == "list":
+            raise unsupported("a list is not supported as a condition")
+        truth = TRUTH.get(self.values[0], math.nan) if self.kind == "character" else self.values[0]
+        if math.isnan(truth):
+            is_logical = self.kind == "logical"
+            raise Stop(
+                "missing value where TRUE/FALSE needed" if is_logical else "argument is not interpretable as logical"
+            )
+        return bool(truth)
 
     def __float__(self) -> float:
         return number(self)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.asarray(self.to_numpy(), dtype=dtype)
-
-    def __repr__(self) -> str:
-        from bayesgof_py.migrate.runtime.display import layout  # it imports this module
-
-        return layout(self)
 
     def to_numpy(self) -> NDArray[Any]:
         """A copy of the values in their shape: bool or int where none is NA, and a factor's labels."""
@@ -181,12 +195,14 @@ class Vector(Operators):
 
     def but(self, **changes: Any) -> "Vector":
         """A copy with some fields changed."""
-        return dataclasses.replace(self, **changes)
+        return Vector(**vars(self) | changes)
 
     def element(self, position: int) -> Any:
         """One element, counted from 0, without its name."""
         if self.kind == "list":
             return self.values[position]
+        if self.kind == "integer" and self.levels is None and not math.isnan(whole := self.values.item(position)):
+            return Integer(whole)
         return simplify(Vector(self.values[position : position + 1], self.kind, levels=self.levels))
 
 
@@ -210,12 +226,19 @@ def not_a_number(vector: Vector) -> NDArray[np.bool_]:
     """Which elements are NaN proper, and not NA."""
     if vector.kind != "double":
         return np.zeros(len(vector), dtype=bool)
-    return np.isnan(vector.values) & (np.ascontiguousarray(vector.values).view(np.uint64) & 0xFFFFFFFF != _NA_PAYLOAD)
+    return np.isnan(vector.values) & ~is_not_available(vector.values)
+
+
+def is_not_available(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Which numbers are NA, and not NaN proper."""
+    return np.isnan(values) & (np.ascontiguousarray(values, dtype=float).view(np.uint64) & 0xFFFFFFFF == _NA_PAYLOAD)
 
 
 def simplify(vector: Vector) -> Any:
     """A Python scalar for a single bare value, and otherwise the vector itself."""
-    if len(vector.values) != 1 or vector.names or vector.dim or vector.levels or vector.kind == "list":
+    if len(vector.values) != 1 or vector.kind == "list" or vector.names or vector.dim:
+        return vector
+    if vector.levels is not None or vector.extras:
         return vector
     value = vector.values[0]
     if vector.kind == "double":
@@ -234,6 +257,11 @@ def build(values: Any, kind: str = "double", names: Iterable[str | None] | None 
 def make(values: Any, kind: str = "double", names: Iterable[str | None] | None = None, **attributes: Any) -> Any:
     """`build`, then `simplify`."""
     return simplify(build(values, kind, names, **attributes))
+
+
+def only_shape(vector: Vector) -> Vector:
+    """The vector with its names and dimensions, and no class or other attribute."""
+    return vector.but(r_class=None, extras=None)
 
 
 def like(vector: Vector, values: Any, kind: str = "double") -> Any:
@@ -267,6 +295,12 @@ def as_vector(value: Any) -> Vector:
     """Any value as a Vector. Data frames and the packages' results become lists, which they are in R."""
     if isinstance(value, Vector):
         return value
+    if type(value) in SINGLES:
+        return Vector(np.array([float(value)]), "integer" if type(value) is Integer else "double")
+    if isinstance(value, Opaque):
+        raise value.refusal()
+    if value is MISSING:
+        raise RError("an argument is missing, with no default.")
     if isinstance(value, Named):
         return as_vector(value.value)
     if isinstance(value, bool | np.bool_):
@@ -276,9 +310,7 @@ def as_vector(value: Any) -> Vector:
     if isinstance(value, str):
         return build([value], "character")
     if isinstance(value, numbers.Complex):
-        raise ValueError("a negative number was raised to a fractional power.")
-    if isinstance(value, Exception):
-        return build([str(value)], "list", ["message"])
+        raise RError("a negative number was raised to a fractional power.")
     if value is None:
         return Vector(np.empty(0), "logical")
     if isinstance(value, pd.Series):
@@ -313,6 +345,26 @@ def vec(value: Any) -> Any:
     return simplify(as_vector(value)) if convertible else value
 
 
+def num(value: Any) -> Any:
+    """`vec`, for an operand or a condition that may be NULL, text or TRUE, which Python treats by its own rules."""
+    if type(value) is Number or type(value) is Vector:
+        return value
+    if value is None:
+        return _NOTHING
+    if isinstance(value, str | bool) or value is MISSING:
+        return as_vector(value)
+    if callable(value) or isinstance(value, RList):
+        raise RError("got a function or a list where numbers are needed.")
+    return vec(value)
+
+
+def bare_numbers(value: Any) -> Any:
+    """A number as a float, and a numeric vector without attributes as its array. For anything else, None."""
+    if type(value) is Vector:
+        return value.values if value.kind in ("double", "integer") and value.is_bare() else None
+    return float(value) if type(value) in SINGLES else None
+
+
 def plain(value: Any) -> Any:
     """The reverse of `vec`: a scalar, array, Series (a named vector), DataFrame, dict (a named list) or list."""
     if isinstance(value, Number | Frame):
@@ -333,20 +385,31 @@ def floats(value: Any) -> NDArray[np.float64]:
     vector = as_vector(value)
     if vector.kind in KINDS[3:] or vector.levels is not None:
         found = "a factor" if vector.levels is not None else "text" if vector.kind == "character" else "a list"
-        raise ValueError(f"got {found} where numbers are needed.")
+        raise RError(f"got {found} where numbers are needed.")
     return vector.values
 
 
 def number(value: Any) -> float:
     """The one number in a value."""
-    values = floats(value)
-    if len(values) != 1:
-        raise ValueError(f"got {len(values)} values where one number is needed.")
-    return float(values[0])
+    if type(value) in SINGLES:
+        return float(value)
+    vector = as_vector(value)
+    if len(vector) != 1 or vector.kind in KINDS[3:]:  # some of R's functions stop here, and others make do
+        raise unsupported(f"got {len(vector)} {vector.kind} value{'s' * (len(vector) != 1)} where one number is needed")
+    return float(floats(vector)[0])
+
+
+def count(value: Any) -> int:
+    """The one number in a value, as a size."""
+    if not 0 <= (size := number(value)) < math.inf:
+        raise unsupported(f"got {strings(size)[0] or 'NA'} where a count is needed")
+    return int(size)
 
 
 def strings(value: Any, digits: int = 15) -> NDArray[np.object_]:
     """The elements as `as.character` writes them, flat, with None for NA."""
+    if isinstance(value, Opaque):
+        return objects([value.text()])
     vector = as_vector(value)
     if vector.kind == "character":
         return vector.values
@@ -356,22 +419,24 @@ def strings(value: Any, digits: int = 15) -> NDArray[np.object_]:
     writers: dict[str, Callable[[float], str]] = {
         "logical": lambda x: "TRUE" if x else "FALSE",
         "integer": lambda x: str(int(x)) if levels is None else levels[int(x) - 1],
-        "double": lambda x: format_number(x, digits),
+        "double": lambda x: format_alike([x], digits)[0],
     }
     cells = zip(vector.values.tolist(), not_a_number(vector), strict=True)
     return objects("NaN" if nan else None if x != x else writers[vector.kind](x) for x, nan in cells)
 
 
 def _list_item_text(item: Any, digits: int) -> str | None:
-    texts = strings(item, digits)
-    if len(texts) != 1:
-        raise NotImplementedError("a list whose items are not single values cannot be turned into text.")
+    texts, inner = strings(item, digits), as_vector(item)
+    if len(texts) != 1 or inner.kind == "list" or not inner.is_bare() or texts[0] is None:
+        raise unsupported("a list whose items are not single values cannot be turned into text.")
     return texts[0]
 
 
 def text_of(value: Any) -> str:
-    """The first string in a value."""
-    return str(strings(value)[0])
+    """The one string in a value."""
+    if len(texts := strings(value)) != 1 or texts[0] is None:
+        raise unsupported("got NA, or several values or none, where one string is needed")
+    return str(texts[0])
 
 
 def coerce(vector: Vector, kind: str) -> NDArray[Any]:
@@ -394,6 +459,7 @@ def arguments(positional: Iterable[Any], keywords: dict[str, Any]) -> list[Named
 
 
 NA = build([NOT_AVAILABLE], "logical")
+_NOTHING = build([], "integer")  # what NULL counts as in arithmetic
 NA_integer_ = build([NOT_AVAILABLE], "integer")
 NA_character_ = build([None], "character")
 NA_real_ = Number(NOT_AVAILABLE)

@@ -1,31 +1,41 @@
 """Making, converting and inspecting vectors and lists."""
 
 import dataclasses
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.migrate.runtime.arithmetic import MAX_INTEGER, is_true, recycle
+from bayesgof_py.migrate.runtime.arithmetic import is_true, recycle
 from bayesgof_py.migrate.runtime.columns import as_array, row_labels
+from bayesgof_py.migrate.runtime.errors import RError, Stop, unsupported
 from bayesgof_py.migrate.runtime.indexing import ALL, index, put, take
 from bayesgof_py.migrate.runtime.values import (
     KINDS,
+    MAX_INTEGER,
     NOT_AVAILABLE,
+    SINGLES,
+    TRUTH,
     Frame,
     Integer,
+    Number,
+    Opaque,
     Vector,
     arguments,
     as_vector,
+    bare_numbers,
     build,
     coerce,
+    count,
     floats,
     like,
     make,
     missing,
     not_a_number,
     number,
+    only_shape,
     simplify,
     strings,
     vec,
@@ -38,12 +48,11 @@ __all__ = ["LETTERS", "append", "as_character", "as_integer", "as_list", "as_log
 __all__ += ["class_", "colon", "head", "identical", "ifelse", "integer", "isFALSE", "isTRUE", "is_character"]
 __all__ += ["is_finite", "is_infinite", "is_list", "is_logical", "is_na", "is_nan", "is_null", "is_numeric", "length"]
 __all__ += ["letters", "logical", "names", "numeric", "rep", "rep_len", "rev", "seq", "seq_along", "seq_len"]
-__all__ += ["setNames", "tail", "unlist", "unname", "vector"]
+__all__ += ["as_vector_", "list_", "setNames", "tail", "unlist", "unname", "vector"]
 __all__ += ["all_equal", "anyNA", "force", "inherits", "is_double", "is_function", "is_integer", "is_vector", "lengths"]
 
 letters = build("abcdefghijklmnopqrstuvwxyz", "character")
 LETTERS = build(map(str.upper, letters.values), "character")
-_TRUTH = {"TRUE": 1.0, "true": 1.0, "T": 1.0, "True": 1.0, "FALSE": 0.0, "false": 0.0, "F": 0.0, "False": 0.0}
 
 
 def _pieces(name: str, value: Any, recursive: bool) -> Iterator[Vector]:
@@ -78,6 +87,17 @@ def _join(pieces: list[Vector], use_names: Any) -> Any:
 
 
 def c(*values: Any, recursive: Any = False, use_names: Any = True, **named: Any) -> Any:
+    if len(values) > 1 and not named:  # plain numbers, as a loop joins them
+        if {*map(type, values)} <= {Number, float, int}:
+            return Vector(np.array(values, dtype=float), "double")
+        first, last = values[0], values[-1]
+        if (
+            len(values) == 2
+            and type(last) is Number
+            and type(first) is Vector
+            and type(bare_numbers(first)) is np.ndarray
+        ):
+            return simplify(Vector(np.concatenate((first.values, (last.real,))), "double"))
     given = arguments(values, named)
     return _join([piece for name, value in given for piece in _pieces(name, value, bool(recursive))], use_names)
 
@@ -99,8 +119,8 @@ def list_(*values: Any, **named: Any) -> Vector:
 def vector(mode: str = "logical", length: Any = 0) -> Any:
     kind = "double" if mode == "numeric" else mode
     if kind not in KINDS:
-        raise ValueError(f"mode: is {mode!r}; choose numeric or one of {', '.join(KINDS)}.")
-    return make([{"character": "", "list": None}.get(kind, 0.0)] * int(number(length)), kind)
+        raise RError(f"mode: is {mode!r}; choose numeric or one of {', '.join(KINDS)}.")
+    return make([{"character": "", "list": None}.get(kind, 0.0)] * count(length), kind)
 
 
 def numeric(length: Any = 0) -> Any:
@@ -126,15 +146,17 @@ def _whole_if_possible(values: Any) -> Any:
 
 def colon(from_: Any, to: Any) -> Any:
     """`from:to`, which includes both ends and may count down."""
+    if not (len(as_vector(from_)) and len(as_vector(to))):
+        raise Stop("argument of length 0")
     start, end = (number(take(as_vector(limit), [0])) for limit in (from_, to))
     if not np.isfinite([start, end]).all():
-        raise ValueError("the ends of a sequence must be finite numbers.")
+        raise RError("the ends of a sequence must be finite numbers.")
     steps = np.arange(int(abs(end - start) + 1 + np.finfo(np.float32).eps))
     return _whole_if_possible(start + steps if start <= end else start - steps)
 
 
 def seq_len(length_out: Any) -> Any:
-    return make(np.arange(1, int(number(length_out)) + 1), "integer")
+    return make(np.arange(1, count(length_out) + 1), "integer")
 
 
 def seq_along(along_with: Any) -> Any:
@@ -145,26 +167,28 @@ def seq(from_: Any = None, to: Any = None, by: Any = None, length_out: Any = Non
     if along_with is not None:
         length_out = length(along_with)
     if length_out is not None:
-        return _seq_of_length(from_, to, by, int(np.ceil(number(length_out))))
+        return _seq_of_length(from_, to, by, count(np.ceil(number(length_out))))
     if to is None and by is None and from_ is not None:
-        return colon(1, from_) if length(from_) == 1 else seq_along(from_)
+        return colon(1, from_) if length(from_) == 1 and is_numeric(from_) else seq_along(from_)
     from_, to = (1 if limit is None else limit for limit in (from_, to))
     if by is None:
-        return colon(from_, to)
+        return colon(number(from_), number(to))
     start, end, step = number(from_), number(to), number(by)
     if start != end and (step == 0 or (end - start) / step < 0):
-        raise ValueError(f"seq: cannot get from {start:g} to {end:g} by {step:g}.")
+        raise RError(f"seq: cannot get from {start:g} to {end:g} by {step:g}.")
     values = start + np.arange(int((end - start) / step + 1e-10) + 1 if start != end else 1) * step
     whole = as_vector(from_).kind == as_vector(by).kind == "integer"
     return make(np.minimum(values, end) if step > 0 else np.maximum(values, end), "integer" if whole else "double")
 
 
-def _seq_of_length(from_: Any, to: Any, by: Any, count: int) -> Any:
-    steps = np.arange(count, dtype=float)
+def _seq_of_length(from_: Any, to: Any, by: Any, size: int) -> Any:
+    steps = np.arange(size, dtype=float)
+    if not all(np.isfinite(number(part)) for part in (from_, to, by) if part is not None):
+        raise RError("seq: from, to and by must be finite numbers.")
     if from_ is not None and to is not None:
         if by is not None:
-            raise ValueError("seq: give at most three of from, to, by and length.out.")
-        values = np.linspace(number(from_), number(to), count)
+            raise RError("seq: give at most three of from, to, by and length.out.")
+        values = np.linspace(number(from_), number(to), size)
     else:
         step = 1.0 if by is None else number(by)
         values = (
@@ -175,14 +199,19 @@ def _seq_of_length(from_: Any, to: Any, by: Any, count: int) -> Any:
 
 
 def rep(x: Any, times: Any = 1, length_out: Any = None, each: Any = 1) -> Any:
-    places, counts = np.repeat(np.arange(length(x)), int(number(each))), floats(times).astype(int)
+    places, counts = (
+        np.repeat(np.arange(length(x)), count(each)),
+        np.array([count(n) for n in as_vector(times)], dtype=int),
+    )
+    if not len(places) and (length_out is not None or len(counts) != 1):
+        raise unsupported("rep: is supported for an empty vector only with one count")
     if length_out is not None:
-        places = np.resize(places, int(number(length_out)))
-    elif len(counts) in (1, len(places)) and (counts >= 0).all():
+        places = np.resize(places, count(length_out))
+    elif len(counts) in (1, len(places)):
         places = np.tile(places, counts[0]) if len(counts) == 1 else np.repeat(places, counts)
     else:
-        raise ValueError("rep: times must be one count, or one for each element.")
-    return None if x is None else simplify(take(as_vector(x).but(r_class=None), places))
+        raise RError("rep: times must be one count, or one for each element.")
+    return None if x is None else simplify(take(as_vector(x).but(headings=None), places))
 
 
 def rep_len(x: Any, length_out: Any) -> Any:
@@ -190,11 +219,11 @@ def rep_len(x: Any, length_out: Any) -> Any:
 
 
 def length(x: Any) -> Integer:
-    return Integer(len(as_vector(x)))
+    return Integer(len(as_vector(x).values))
 
 
 def lengths(x: Any) -> Any:
-    return make([length(element) for element in as_vector(x)], "integer", as_vector(x).names)
+    return like(only_shape(as_vector(x)), [length(element) for element in as_vector(x)], "integer")
 
 
 def force(x: Any) -> Any:
@@ -240,8 +269,16 @@ def names(x: Any) -> Any:
 def setNames(object: Any, nm: Any) -> Any:
     """A copy under new names: also `names(x) <- nm`."""
     size = int(length(object))
+    if as_vector(object).dim or as_vector(nm).kind == "list" or isinstance(object, RList):
+        raise unsupported("names<-: is not supported for a matrix or a result of the packages, or from a list")
+    if object is None:
+        if nm is None:
+            return None
+        raise Stop("attempt to set an attribute on NULL")
+    if (nm is None and as_vector(object).is_one_way()) or (isinstance(object, pd.DataFrame) and length(nm) < size):
+        raise unsupported("names<-: needs a name for each column of a data frame, and for each cell of a table")
     if length(nm) > size:
-        raise ValueError(f"names: {length(nm)} names for {size} elements.")
+        raise RError(f"names: {length(nm)} names for {size} elements.")
     tags = None if nm is None else tuple(strings(take(as_vector(nm), np.arange(size))))
     if isinstance(object, pd.DataFrame):
         return Frame(object.set_axis(list(tags or [""] * size), axis=1))
@@ -249,19 +286,25 @@ def setNames(object: Any, nm: Any) -> Any:
 
 
 def unname(obj: Any) -> Any:
-    return None if obj is None else simplify(as_vector(obj).but(names=None, dimnames=None, r_class=None))
+    if isinstance(obj, pd.DataFrame) or (as_vector(obj).r_class and as_vector(obj).dim):
+        raise unsupported("unname: is not supported for a data frame or a two-way table")
+    return None if obj is None else simplify(as_vector(obj).but(names=None, dimnames=None, r_class=None, headings=None))
 
 
 def ifelse(test: Any, yes: Any, no: Any) -> Any:
     """Element-wise choice. A branch given as a function is called only if some element needs it, as in R."""
+    if type(test) is bool and type(chosen := yes if test else no) in SINGLES:
+        return vec(chosen)
     condition = as_vector(test)
+    if condition.kind in KINDS[3:] or condition.levels is not None:
+        raise unsupported("ifelse: the test is supported as logical values or numbers")
     result = condition.but(values=np.full(len(condition), NOT_AVAILABLE), kind="logical")
-    for branch, chosen in ((yes, is_true(condition)), (no, floats(condition) == 0)):
-        if chosen.any():
+    for branch, where in ((yes, is_true(condition)), (no, floats(condition) == 0)):
+        if where.any():
             source = as_vector(branch() if callable(branch) else branch)
-            result = put(
-                result, np.flatnonzero(chosen), Vector(recycle(source.values, len(result))[chosen], source.kind)
-            )
+            if not len(source):
+                raise unsupported("ifelse: an empty or NULL branch is not supported")
+            result = put(result, np.flatnonzero(where), Vector(recycle(source.values, len(result))[where], source.kind))
     return simplify(result)
 
 
@@ -277,6 +320,8 @@ def parse_number(text: str) -> float | None:
 
 
 def as_numeric(x: Any) -> Any:
+    if isinstance(x, Opaque):
+        return Number(x.number())
     source = as_vector(x)
     if source.kind == "list":
         return make([number(as_numeric(element)) for element in source])
@@ -298,7 +343,7 @@ def as_integer(x: Any) -> Any:
 def as_logical(x: Any) -> Any:
     source = as_vector(x)
     if source.kind == "character" or source.levels is not None:
-        return make([_TRUTH.get(text, NOT_AVAILABLE) for text in strings(source)], "logical")
+        return make([TRUTH.get(text, NOT_AVAILABLE) for text in strings(source)], "logical")
     values = floats(as_numeric(x))
     return make(np.where(np.isnan(values), NOT_AVAILABLE, values != 0), "logical")
 
@@ -311,11 +356,10 @@ def as_list(x: Any) -> Vector:
     return build(as_vector(x), "list", as_vector(x).names)
 
 
-def as_plain_vector(x: Any) -> Any:
-    """`as.vector`."""
+def as_vector_(x: Any) -> Any:
     source = as_vector(x)
     if x is None or source.kind == "list":
-        return vec(x)
+        return source if isinstance(x, pd.DataFrame) else vec(x)
     return as_character(x) if source.levels is not None else simplify(Vector(source.values, source.kind))
 
 
@@ -324,20 +368,22 @@ def is_null(x: Any) -> bool:
 
 
 def is_na(x: Any) -> Any:
+    if type(x) in SINGLES:
+        return math.isnan(x)
     source = as_array(x)
-    return like(source.but(r_class=None), missing(source), "logical")
+    return like(only_shape(source), missing(source), "logical")
 
 
 def is_nan(x: Any) -> Any:
-    return like(as_vector(x), not_a_number(as_vector(x)), "logical")
+    return like(only_shape(as_vector(x)), not_a_number(as_vector(x)), "logical")
 
 
 def is_finite(x: Any) -> Any:
-    return like(as_vector(x), np.isfinite(floats(x)), "logical")
+    return like(only_shape(as_vector(x)), np.isfinite(floats(x)), "logical")
 
 
 def is_infinite(x: Any) -> Any:
-    return like(as_vector(x), np.isinf(floats(x)), "logical")
+    return like(only_shape(as_vector(x)), np.isinf(floats(x)), "logical")
 
 
 def is_numeric(x: Any) -> bool:
@@ -357,7 +403,7 @@ def is_function(x: Any) -> bool:
 
 
 def is_vector(x: Any) -> bool:
-    return as_vector(class_(x)).values[0] in ("numeric", *KINDS)
+    return as_vector(class_(x)).values[0] in ("numeric", *KINDS) and not as_vector(x).extras
 
 
 def anyNA(x: Any) -> bool:
@@ -389,9 +435,13 @@ def class_(x: Any) -> Any:
         return "NULL" if x is None else "function" if callable(x) else "data.frame"
     if isinstance(x, RList):
         return x.r_class or "list"
+    if isinstance(x, Opaque):
+        return make(x.classes, "character")
     source = as_vector(x)
-    if source.r_class is not None or source.levels is not None:
-        return source.r_class or "factor"
+    if source.r_class == "summaryDefault":
+        return c(source.r_class, "table")
+    if source.r_class is not None or source.levels is not None or source.is_one_way():
+        return source.r_class or ("array" if source.is_one_way() else "factor")
     return c("matrix", "array") if source.dim else {"double": "numeric"}.get(source.kind, source.kind)
 
 
@@ -404,8 +454,9 @@ def all_equal(target: Any, current: Any, tolerance: Any = 1.5e-8) -> Any:
     if identical(target, current):
         return True
     a, b = as_vector(target), as_vector(current)
-    if not (is_numeric(a) and is_numeric(b) and identical(is_na(a), is_na(b))):
-        raise NotImplementedError(
+    alike = is_numeric(a) and is_numeric(b) and a.r_class == b.r_class and not (a.extras or b.extras)
+    if not (alike and identical(is_na(a), is_na(b))):
+        raise unsupported(
             "all.equal: can only describe a difference between numbers of one shape, with the same names and NAs."
         )
     apart = (a.values != b.values) & ~missing(a)
@@ -427,7 +478,9 @@ def identical(x: Any, y: Any) -> bool:
     if isinstance(x, pd.DataFrame) and not (isinstance(y, pd.DataFrame) and row_labels(x) == row_labels(y)):
         return False
     a, b = as_vector(x), as_vector(y)
-    attributes = [field.name for field in dataclasses.fields(Vector) if field.name != "values"]
+    attributes = [field.name for field in dataclasses.fields(Vector) if field.name not in ("values", "extras")]
+    if (a.extras or b.extras) and not identical(list_(*a.extras or ()), list_(*b.extras or ())):
+        return False
     if len(a) != len(b) or any(getattr(a, name) != getattr(b, name) for name in attributes):
         return False
     if a.kind == "list":
