@@ -15,6 +15,7 @@ import warnings
 from pathlib import Path
 
 from bayesgof_py.migrate import runtime, translate
+from bayesgof_py.migrate.runtime.settings import DEFAULTS
 from parity import expressions
 
 RIGHT, REFUSED, WRONG = "right", "refused", "wrong"
@@ -48,16 +49,16 @@ POOLS = {
     "o": expressions.OPERATORS,
     "f": ["sum", "length", "range", "is.na", "as.character", "function(e) e", "function(e) NULL", "function(e) e * 2"],
 }
-_OF_ONE = """abs sqrt exp log log2 log1p floor ceiling trunc sign cos gamma lgamma digamma trigamma factorial round signif
-sum prod min max range mean median var sd IQR mad quantile cumsum cumprod cummax cummin diff any all rev sort order rank
-unique duplicated which which.max which.min length lengths names unname unlist c list is.na is.nan is.finite is.infinite
-is.numeric is.character is.logical is.list is.null is.vector is.matrix is.integer anyNA isTRUE as.numeric as.integer
-as.logical as.character as.vector as.list as.matrix as.factor as.data.frame factor levels nlevels droplevels table
-tabulate prop.table nchar toupper tolower trimws paste toString format formatC summary head tail t dim nrow ncol NROW NCOL
-rownames colnames dimnames diag det solve crossprod rowSums colMeans scale na.omit complete.cases cbind rbind matrix seq
-seq_len seq_along numeric cat writeLines str pnorm dexp qnorm cor stopifnot pretty - !"""
-_OF_TWO = """c cbind rbind paste pmin pmax max match union intersect setdiff append identical all.equal xor cor cov outer
-weighted.mean choose beta log setNames split table order findInterval startsWith crossprod rep cat expand.grid"""
+_OF_ONE = """abs sqrt exp log log2 log1p floor ceiling trunc sign cos gamma lgamma digamma trigamma factorial round
+signif sum prod min max range mean median var sd IQR mad quantile cumsum cumprod cummax cummin diff any all rev sort
+order rank unique duplicated which which.max which.min length lengths names unname unlist c list is.na is.nan is.finite
+is.infinite is.numeric is.character is.logical is.list is.null is.vector is.matrix is.integer anyNA isTRUE as.numeric
+as.integer as.logical as.character as.vector as.list as.matrix as.factor as.data.frame factor levels nlevels droplevels
+table tabulate prop.table nchar toupper tolower trimws paste toString format formatC summary head tail t dim nrow ncol
+NROW NCOL rownames colnames dimnames diag det solve crossprod rowSums colMeans scale na.omit complete.cases cbind rbind
+matrix seq seq_len seq_along numeric cat writeLines str pnorm dexp qnorm cor stopifnot pretty - !"""
+_OF_TWO = """c cbind rbind paste pmin pmax max match union intersect setdiff append identical all.equal xor cor cov
+outer weighted.mean choose beta log setNames split table order findInterval startsWith crossprod rep cat expand.grid"""
 CALLS = [
     *(f"{name}(<x>)" for name in _OF_ONE.split()),
     *(f"{name}(<x>, <x>)" for name in _OF_TWO.split()),
@@ -130,7 +131,10 @@ _R_PROGRAM = """local({
   for (text in strsplit(readChar("snippets", 1e8), "\\001", fixed = TRUE)[[1]]) {
     set.seed(1)
     tryCatch(
-      for (code in parse(text = text)) with(withVisible(suppressWarnings(eval(code, globalenv()))), if (visible) print(value)),
+      for (code in parse(text = text)) {
+        result <- withVisible(suppressWarnings(eval(code, globalenv())))
+        if (result$visible) print(result$value)
+      },
       error = function(e) cat("<error>")
     )
     cat("\\001")
@@ -165,7 +169,7 @@ def printed_here(snippet):
         except Exception as error:
             print(repr(error))
         finally:
-            runtime.options(digits=7)
+            runtime.options(**DEFAULTS)
     return output.getvalue()
 
 

@@ -1,4 +1,4 @@
-"""The text to translate: a script, the chunks of an R Markdown file, and the files that either brings in by `source`."""
+"""The text to translate: a script, the chunks of an R Markdown file, and the files that either one sources."""
 
 import codecs
 import dataclasses

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from bayesgof_py.migrate.runtime import arithmetic, distributions, guards, methods
 
-_MODULES = """arithmetic charts clock conditions devices display distributions factors files formatting frames functionals
-graphics grouping indexing loops matrices ordering patterns structure styles summaries summary_tables values vectors"""
+_MODULES = """arithmetic charts clock conditions devices display distributions factors files formatting frames
+functionals graphics grouping indexing loops matrices ordering patterns structure styles summaries summary_tables
+values vectors"""
 _QUICK = {*arithmetic.MATHEMATICS, *distributions.DISTRIBUTIONS}
 
 

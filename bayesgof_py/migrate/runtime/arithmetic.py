@@ -327,14 +327,10 @@ def not_(x: Any) -> Any:
     if type(x) is bool:
         return not x
     vector = as_vector(x)
-    if (
-        x is None
-        or isinstance(x, pd.DataFrame)
-        or (not len(vector) and vector.kind != "logical")
-        or vector.r_class
-        or vector.extras
-        or vector.levels is not None
-    ):
+    if x is None:
+        raise Stop("invalid argument type")
+    is_odd = isinstance(x, pd.DataFrame) or (not len(vector) and vector.kind in KINDS[3:])
+    if is_odd or vector.r_class or vector.extras or vector.levels is not None:
         raise unsupported("! is supported for logical values and numbers")
     if vector.kind in KINDS[3:]:
         raise Stop("invalid argument type")

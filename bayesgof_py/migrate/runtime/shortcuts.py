@@ -9,7 +9,6 @@ import numpy as np
 from scipy import special
 
 from bayesgof_py.migrate.runtime.values import SINGLES, Integer, Number, Vector, bare_numbers, simplify
-from bayesgof_py.rbase import foreign
 from bayesgof_py.rbase.random import resolve_rng
 from bayesgof_py.rbase.random.kernels import continuous, counts, standard
 
@@ -93,8 +92,8 @@ def lower_tail(family: str, values: Sequence[Any], inverse: bool) -> Any:
     return Number(at + scale * _TAILS[family][1](x) if inverse else _TAILS[family][0]((x - at) / scale))
 
 
-_SHARED = resolve_rng(None).bit_generator
-_WORDS = foreign.word_source(_SHARED)
+# The shared stream's uniforms, each drawn only when it is needed. R never gives 0.
+_WORDS = map(lambda word: word * 2.0**-32 or 0.5 / (2**32 - 1), iter(resolve_rng(None).bit_generator.random_raw, None))  # noqa: C417
 
 
 def _one_gamma(shape: float, rate: float, scale: float | None = None) -> Any:
@@ -110,7 +109,7 @@ def _one_binomial(size: float, prob: float) -> Any:
 
 
 _DRAWS: dict[str, Callable[..., Any]] = {
-    "unif": lambda low, high: Number(low + (high - low) * standard.unif(_WORDS)) if low < high else None,
+    "unif": lambda low, high: Number(low + (high - low) * next(_WORDS)) if low < high else None,
     "norm": lambda mean, sd: Number(mean + sd * standard.norm(_WORDS)) if sd > 0 else None,
     "exp": lambda rate: Number(1 / rate * standard.exp(_WORDS)) if rate > 1e-300 else None,
     "beta": lambda a, b: Number(continuous.beta(_WORDS, a, b)) if 0.1 <= a < 1e9 and 0.1 <= b < 1e9 else None,
@@ -125,5 +124,4 @@ def one_draw(family: str, parameters: Sequence[Any]) -> Any:
     """One draw from the shared stream, or None, with the stream untouched, if it takes the general sampler."""
     if family not in _DRAWS or (singles := _singles(parameters)) is None:
         return None
-    with _SHARED.lock:
-        return _DRAWS[family](*singles)
+    return _DRAWS[family](*singles)

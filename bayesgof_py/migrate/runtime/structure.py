@@ -20,10 +20,7 @@ _KINDS = {"logical": "logi", "integer": "int", "double": "num", "character": "ch
 
 def _first_cells(vector: Vector, shown: int) -> str:
     part = Vector(vector.values[:shown], vector.kind)
-    if vector.kind == "double":
-        cells = [text or "NA" for text in strings(part, 3)]
-    else:
-        cells = cells_of(part, 3, quote=True)
+    cells = [text or "NA" for text in strings(part, 3)] if part.kind == "double" else cells_of(part, 3, quote=True)
     return " ".join(cells + ["..."] * (len(vector) > shown))
 
 
