@@ -55,6 +55,16 @@ def finish(ax: Axes, labels: Labels, xlabel: str, ylabel: str) -> Axes:
     return ax
 
 
+def finish_above(ax: Axes, labels: Labels, xlabel: str, ylabel: str) -> Axes:
+    """As `finish`, with the legend between the axes and their title, where it can hide nothing."""
+    entries = len(finish(ax, labels, xlabel, ylabel).get_legend_handles_labels()[0])
+    if entries:
+        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 3, "borderaxespad": 0.1}
+        ax.legend(frameon=False, fontsize="small", columnspacing=1, handletextpad=0.4, **place)
+        ax.set_title(ax.get_title(), pad=8 + 14 * -(-entries // 3))
+    return ax
+
+
 def _limits(value: Any, name: str) -> tuple[float, ...]:
     limits = as_vector(value, name)
     if len(limits) != 2:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bayesgof_py.mixture.model import Model
+from bayesgof_py.mixture.scales import scale_of
 
-_SUBJECTS = {
+SUBJECTS = {
     "Normal": ("estimates with standard errors", "true values", "normal"),
     "Binomial": ("successes in trials", "true rates", "beta"),
     "Poisson": ("counts of events", "true rates", "gamma"),
@@ -75,23 +76,23 @@ class Finding:
         )
 
 
-def _number(value: float, beside: float) -> str:
+def number(value: float, beside: float) -> str:
     """Three digits, or as many as show a difference of the size of `beside`."""
     digits = 3 if value == 0 or beside <= 0 else int(np.clip(np.log10(abs(value) / beside) + 2.5, 3, 15))
     return f"{value:,.0f}" if 1e3 <= abs(value) < 1e15 and beside >= 10 else f"{value:.{digits}g}"
 
 
-def _chance(probability: float) -> str:
+def chance(probability: float) -> str:
     return "under 1%" if probability < 0.01 else "over 99%" if probability > 0.99 else f"{probability:.0%}"
 
 
 def sentences(finding: Finding, family: str, with_covariates: bool) -> list[str]:
     """The prior's centre and spread, the strength of the shrinkage, and the verdict on one conjugate prior."""
-    _, values, law = _SUBJECTS[family]
+    _, values, law = SUBJECTS[family]
     centre, low, high = (
-        _number(each, np.ptp(finding.centre_interval)) for each in (finding.centre, *finding.centre_interval)
+        number(each, np.ptp(finding.centre_interval)) for each in (finding.centre, *finding.centre_interval)
     )
-    spread, least, most = (_number(each, each) for each in (finding.spread, *finding.spread_interval))
+    spread, least, most = (number(each, each) for each in (finding.spread, *finding.spread_interval))
     p = finding.p_conjugate
     verdict = (
         "The data call for another shape"
@@ -104,63 +105,61 @@ def sentences(finding: Finding, family: str, with_covariates: bool) -> list[str]
         f"{'For a study with typical covariates, the' if with_covariates else 'The'} {values} centre on {centre} "
         f"(90% interval {low} to {high}), with a spread (sd) of {spread} ({least} to {most}).",
         f"A typical estimate was shrunk {finding.shrinkage:.0%} of the way to that centre.",
-        f"{verdict}: the probability that one conjugate ({law}) prior is enough is {_chance(p)}.",
+        f"{verdict}: the probability that one conjugate ({law}) prior is enough is {chance(p)}.",
     ]
 
 
-def _group_lines(findings: tuple[Finding, ...], by: str) -> list[str]:
-    shown = findings[:_MOST_GROUPS_SHOWN]
-    table = pd.DataFrame(
-        {
-            by: [str(each.group) for each in shown],
-            "studies ": [each.studies for each in shown],
-            "centre ": [_number(each.centre, np.ptp(each.centre_interval)) for each in shown],
-            "spread ": [_number(each.spread, each.spread) for each in shown],
-            "shrunk by ": [f"{each.shrinkage:.0%}" for each in shown],
-            "conjugate ": [_chance(each.p_conjugate) for each in shown],
-            "prior ": ["borrowed" if each.borrowed else "own" for each in shown],
-        }
-    )
-    lines = [table.to_string(index=False)]
-    if len(findings) > len(shown):
-        lines.append(f"... and {len(findings) - len(shown):,} more groups, in .findings.")
-    lines.append(
-        _wrapped(
-            "Centre and spread (sd) describe the true values. A typical estimate was shrunk by that share of its way "
-            'to the centre. "Conjugate" is the probability that one conjugate prior is enough.'
+def group_table(findings: tuple[Finding, ...], by: str) -> pd.DataFrame:
+    """A row of text for each group."""
+    rows = [
+        (
+            str(each.group),
+            f"{each.studies:,}",
+            number(each.centre, np.ptp(each.centre_interval)),
+            number(each.spread, each.spread),
+            f"{each.shrinkage:.0%}",
+            chance(each.p_conjugate),
+            "borrowed" if each.borrowed else "own",
         )
-    )
+        for each in findings
+    ]
+    return pd.DataFrame(rows, columns=[by, "studies", "centre", "spread", "shrunk by", "conjugate", "prior"])
+
+
+def group_sentences(findings: tuple[Finding, ...]) -> list[str]:
+    """What the table of groups means."""
+    texts = [
+        "Centre and spread (sd) describe the true values. A typical estimate was shrunk by that share of its way "
+        'to the centre. "Conjugate" is the probability that one conjugate prior is enough.'
+    ]
     if small := [str(each.group) for each in findings if each.borrowed]:
         names = ", ".join(small[:8]) + (f" and {len(small) - 8:,} more" if len(small) > 8 else "")
-        lines.append(_wrapped(f"Too small for a prior of their own, and so borrowing from the rest: {names}."))
-    return lines
+        texts.append(f"Too small for a prior of their own, and so borrowing from the rest: {names}.")
+    return texts
 
 
-def _wrapped(text: str) -> str:
+def coefficients_heading(family: str) -> str:
+    link = scale_of(family).link
+    return f"Coefficients{f' on the {link} scale' * (link != 'identity')}, with 90% intervals"
+
+
+def wrapped(text: str) -> str:
     return textwrap.fill(text, 100, break_on_hyphens=False)
 
 
-def printout(
-    family: str,
-    link: str,
-    findings: tuple[Finding, ...],
-    by: str,
-    coefficients: pd.DataFrame | None,
-    warnings: tuple[str, ...],
-) -> str:
+def printout(family: str, findings: tuple[Finding, ...], by: str, coefficients: pd.DataFrame | None) -> str:
     count = sum(each.studies for each in findings)
     groups = f", in {len(findings):,} group{'s' * (len(findings) > 1)} by {by}" if by else ""
-    lines = [f"Shrinkage of {count:,} {'study' if count == 1 else 'studies'} ({_SUBJECTS[family][0]}){groups}", ""]
+    lines = [f"Shrinkage of {count:,} {'study' if count == 1 else 'studies'} ({SUBJECTS[family][0]}){groups}", ""]
     if by:
-        lines += _group_lines(findings, by)
-    else:
-        lines += map(_wrapped, sentences(findings[0], family, coefficients is not None))
+        lines.append(group_table(findings[:_MOST_GROUPS_SHOWN], by).to_string(index=False, col_space=10))
+        if len(findings) > _MOST_GROUPS_SHOWN:
+            lines.append(f"... and {len(findings) - _MOST_GROUPS_SHOWN:,} more groups.")
+    texts = group_sentences(findings) if by else sentences(findings[0], family, coefficients is not None)
+    lines += map(wrapped, texts)
     if coefficients is not None:
-        scale = "" if link == "identity" else f" on the {link} scale"
         table = coefficients.to_string(
             float_format="{:.4g}".format, formatters={"p_effect": "{:.2f}".format}, na_rep="", max_rows=40
         )
-        lines += ["", f"Coefficients{scale}, with 90% intervals:", table]
-    if warnings:
-        lines += ["", *(_wrapped(f"Warning: {text}") for text in warnings)]
-    return "\n".join([*lines, "", "The estimates are in .table()."])
+        lines += ["", f"{coefficients_heading(family)}:", table]
+    return "\n".join(lines)
