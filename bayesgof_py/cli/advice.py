@@ -10,6 +10,7 @@ from contextlib import contextmanager
 import typer
 
 _CALL = re.compile(r"\b(?:DS_\w+|shrink|table)\((?:\.\.\., )?(\w+=[^()]*)\)")
+_COVARIATE = re.compile(r"add (log\(.*\)) to the covariates")
 _IN_WORDS = {
     'missing="drop"': "--drop-missing",
     "missing='drop'": "--drop-missing",
@@ -42,6 +43,7 @@ def in_flags(context: typer.Context) -> Callable[[str], str]:
     def reword(message: str) -> str:
         for python, plain in _IN_WORDS.items():
             message = message.replace(python, plain)
+        message = _COVARIATE.sub(lambda found: f"add covariates={json.dumps(found[1], ensure_ascii=False)}", message)
         return pattern.sub(flag, _CALL.sub(r"\1", message))
 
     return reword

@@ -6,6 +6,7 @@ A subcommand raises ValueError or OSError for input that it refuses, and `typer.
 import io
 import os
 import re
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ from bayesgof_py.cli import signals
 from bayesgof_py.cli.fit import fit
 from bayesgof_py.cli.run import RUN_SETTINGS, r_library, run
 from bayesgof_py.cli.scripts import translate, verify
+from bayesgof_py.cli.shrink import shrink
 
 REFUSED, INTERNAL_ERROR, INTERRUPTED = 1, 70, 130
 DEBUG_VARIABLE = "BAYESGOF_DEBUG"
@@ -27,8 +29,9 @@ HELP = """Empirical Bayes from the shell, and help with moving from R.
 
 \b
 Examples:
+  bayesgof shrink wards.csv --y infections --trials patients --out shrunk.csv --report report.html
   bayesgof fit rat --family binomial --max-m 6
-  bayesgof fit wards.csv --family binomial --y infections --trials patients --out shrunk.csv
+  bayesgof run script.R
   bayesgof translate script.R -o script.py
   bayesgof verify script.R
 
@@ -103,7 +106,8 @@ def execute(arguments: Sequence[str] | None) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
-            app(arguments, prog_name="bayesgof")
+            typed = shlex.join(["bayesgof", *(sys.argv[1:] if arguments is None else arguments)])
+            app(arguments, prog_name="bayesgof", obj=typed)
         except KeyboardInterrupt:
             status = INTERRUPTED
         except Exception as error:
@@ -114,6 +118,7 @@ def execute(arguments: Sequence[str] | None) -> int:
     return status
 
 
+app.command()(shrink)
 app.command()(fit)
 app.command(context_settings=RUN_SETTINGS)(run)
 app.command()(r_library)

@@ -1,7 +1,6 @@
 """`bayesgof fit`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -33,6 +32,7 @@ def fit(
     exposure: options.Exposure = None,
     weights: options.Weights = None,
     columns: options.Columns = None,
+    label: options.Label = None,
     ignore: options.Ignore = None,
     drop_missing: options.DropMissing = False,
     keep_totals: options.KeepTotals = False,
@@ -88,6 +88,7 @@ def fit(
             exposure=exposure,
             weights=weights,
             columns=columns,
+            label=label,
             ignore=ignore,
             drop_missing=drop_missing,
             keep_totals=keep_totals,
@@ -106,9 +107,4 @@ def fit(
             iters=iters,
             max_theta=max_theta,
         )
-        outputs.finish(
-            str(fitted),
-            out=lambda path: io.write_table(fitted.table, path),
-            save=lambda path: io.saveRDS(fitted.fit, path),
-            report=lambda path: io.write_report(replace(fitted, notes=tuple(map(reword, fitted.notes))), path),
-        )
+        outputs.finish(fitted, reword, context.obj)

@@ -42,6 +42,7 @@ Se = Annotated[str | None, option("COLUMN", "Each estimate's standard error (nor
 Variance = Annotated[str | None, option("COLUMN", "Or its variance (normal).")]
 Exposure = Annotated[str | None, option("COLUMN", "Each count's exposure (poisson).")]
 Weights = Annotated[str | None, option("COLUMN", "How many studies each row stands for.")]
+Label = Annotated[str | None, option("COLUMN", "The studies' names, for the report.")]
 Columns = Annotated[str | None, option("A,B", "--y, and then --trials or --se, in one option.")]
 Ignore = Annotated[list[str] | None, option("A,B", "Columns to leave unused, whatever their names say.")]
 DropMissing = Annotated[bool, typer.Option("--drop-missing", help="Leave rows with missing values out of the fit.")]
@@ -49,7 +50,7 @@ KeepTotals = Annotated[bool, typer.Option("--keep-totals", help="Fit the rows th
 
 Out = Annotated[Path | None, _output("Write each row with its estimates: .csv, .tsv, .xlsx, .parquet, .rds or -.")]
 Save = Annotated[Path | None, _output("Write the fit as an .rds file, for Python or R.")]
-Report = Annotated[Path | None, _output("Write one HTML page with the plots and the table.")]
+Report = Annotated[Path | None, _output("Write one HTML page with the findings, pictures and table.")]
 
 Sheet = Annotated[str | None, option("NAME", "The workbook's sheet, the R file's object, or the archive's file.")]
 HeaderLine = Annotated[int | None, option("N", "The header's line, from 1; 0 if there is none.")]

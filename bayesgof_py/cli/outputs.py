@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import typer
 
+from bayesgof_py import io
 from bayesgof_py.io import files
 from bayesgof_py.io.tables.writing import table_format
 
@@ -26,6 +28,8 @@ def _is_appended_to(descriptor: int) -> bool:
 
 class Outputs:
     """The files of --out, --save and --report. Any that cannot be written, or would replace another, is refused."""
+
+    OPTIONS = frozenset(_FORMAT_CHECKS)
 
     def __init__(self, source: str, **names: Path | None) -> None:
         self.paths = {
@@ -49,10 +53,16 @@ class Outputs:
         for option, path in self.paths.items():
             _FORMAT_CHECKS[option](path)
 
-    def finish(self, printout: str, **writers: Callable[[Path], None]) -> None:
+    def finish(self, fitted: "io.TableFit | io.ShrunkTable", reword: Callable[[str], str], command: str) -> None:
         """Write each file that was asked for, and then print. Pipes come after files, since they may be closed."""
+        reworded = replace(fitted, notes=tuple(map(reword, fitted.notes)))
+        writers: dict[str, Callable[[Path], None]] = {
+            "out": lambda path: io.write_table(fitted.table, path),
+            "save": lambda path: io.saveRDS(fitted.fit, path),
+            "report": lambda path: io.write_report(reworded, path, command=command),
+        }
         for option, path in sorted(self.paths.items(), key=lambda item: files.is_stream(item[1])):
             writers[option](path)
         # The next program in a pipe expects the table alone; a log takes everything.
         is_taken = any(files.open_descriptor(path) == 1 and not path.is_char_device() for path in self.paths.values())
-        typer.echo(printout.rstrip(), err=is_taken and not _is_appended_to(1))
+        typer.echo(str(fitted).rstrip(), err=is_taken and not _is_appended_to(1))

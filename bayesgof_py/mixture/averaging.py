@@ -25,7 +25,7 @@ _MOST_DOUBLINGS = 4
 _DRAWS_PER_CHAIN = 8
 _THINNING = 3
 _CELLS = 1200
-_MOST=24
+_MOST = 24
 _PROBES = 16
 _SMALLEST_LOG = -60.0  # keeps products of single-precision numbers from underflowing
 

@@ -149,7 +149,14 @@ class Chains:
             member[taken], share[taken], self._marginal[taken] = proposed[taken], raised[taken], marginal[taken]
 
     def _jump(
-        self, luck: _Luck, rest: Singles, others: FloatArray, slot: Indices, member: Indices, share: FloatArray, heat: float
+        self,
+        luck: _Luck,
+        rest: Singles,
+        others: FloatArray,
+        slot: Indices,
+        member: Indices,
+        share: FloatArray,
+        heat: float,
     ) -> None:
         count, alpha = self.count, self._alpha
         birth = luck.birth | (count == 1)

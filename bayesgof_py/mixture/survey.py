@@ -50,5 +50,15 @@ def survey(scale: Scale, studies: Studies, offset: FloatArray) -> Survey:
     line_centre = quantile(line, weight, 0.5)
     reach = scale.reach(max((np.abs(line - line_centre) - 2 * line_noise).max(), 0), spread)
     return Survey(
-        z, noise, noise / line_noise, centre, spread, typical, resolution, landmarks, (low, high), line_centre, int(reach) + 3
+        z,
+        noise,
+        noise / line_noise,
+        centre,
+        spread,
+        typical,
+        resolution,
+        landmarks,
+        (low, high),
+        line_centre,
+        int(reach) + 3,
     )

@@ -122,7 +122,7 @@ class ShrinkFit(Decisions):
         ['raw', 'mean', 'sd', 'median', 'lower', 'upper', 'rank', 'p_above']
         """
         tail = (1 - checks.as_level(level)) / 2
-        threshold = None if above is None else checks.as_number(above, "above")
+        threshold = None if above is None else self._threshold(checks.as_number(above, "above"), "above").item()
         found = summaries(self.posteriors, (0.5, tail, 1 - tail), threshold, self.workers, self.progress)
         names = ["mean", "sd", "median", "lower", "upper", "rank", "p_above"]
         columns = dict(zip(names, [*found[:5], self._ranks, *found[5:]], strict=False))

@@ -30,7 +30,11 @@ def bin_edges(raw: FloatArray, is_log: bool) -> FloatArray:
     low, high = span(values)
     bins = int(np.clip(1.5 * np.sqrt(len(values)), 5, 40))
     steps = np.diff(np.unique(values[(values >= low) & (values <= high)]))
-    if len(steps) and steps.min() * 20 * bins > high - low and np.allclose(steps, np.rint(steps / steps.min()) * steps.min()):
+    if (
+        len(steps)
+        and steps.min() * 20 * bins > high - low
+        and np.allclose(steps, np.rint(steps / steps.min()) * steps.min())
+    ):
         width = steps.min() * np.ceil((high - low) / bins / steps.min())
         edges = low - steps.min() / 2 + width * np.arange((high - low + steps.min() / 2) // width + 2)
     else:
@@ -42,7 +46,9 @@ def _bands(ax: Axes, curves: Mapping[Hashable, pd.DataFrame], name: str, level: 
     """Each table holds x, the curve, and the ends of its band. Returns a height that shows them."""
     for (group, curve), colour in zip(curves.items(), PALETTE if len(curves) > 1 else [VERMILION], strict=False):
         x, height, lower, upper = curve.to_numpy().T[:4]
-        label = f"{name}, {100 * level:g}% band" if len(curves) == 1 else " " + short(group)  # a first "_" would hide it
+        label = (
+            f"{name}, {100 * level:g}% band" if len(curves) == 1 else " " + short(group)
+        )  # a first "_" would hide it
         ax.fill_between(x, lower, upper, color=colour, alpha=0.25 / np.sqrt(len(curves)), linewidth=0)
         ax.plot(x, height, color=colour, linewidth=2, label=label)
     inner = np.array([curve.to_numpy()[3:-3, [1, 3]].max(0) for curve in curves.values()]).max(0)
@@ -96,7 +102,9 @@ def check(ax: Axes, groups: Groups, rows: Rows, family: Family, level: float) ->
     style = {"color": VERMILION, "markersize": 3.5, "label": f"Simulated, {100 * level:g}% range"}
     ax.errorbar(centres, middle, [middle - lower, upper - middle], fmt="o", **style)  # type: ignore[arg-type]
     ax.set_xscale("log" if family is EXPONENTIAL else "linear")
-    ax.set_yscale("function", functions=(lambda count: np.sign(count) * np.sqrt(np.abs(count)), lambda r: r * np.abs(r)))
+    ax.set_yscale(
+        "function", functions=(lambda count: np.sign(count) * np.sqrt(np.abs(count)), lambda r: r * np.abs(r))
+    )
     top = max(observed.max(), upper.max())
     ticks = np.unique([float(f"{round(tick):.1g}") for tick in np.linspace(0, np.sqrt(top), 5) ** 2])
     ax.set(yticks=ticks, ylim=(0, 1.1 * top))

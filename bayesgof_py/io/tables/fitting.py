@@ -38,6 +38,8 @@ class TableFit:
     left_out : dict
         The lines that were not fitted, under the reason: "above the header", "notes below the table", "empty",
         "totals" or "missing values". Each has ``numbers``, and ``listing()`` for the first few as text.
+    labels : pandas.Index
+        The names of the rows that were fitted, for the report.
     """
 
     fit: DSPrior
@@ -47,6 +49,7 @@ class TableFit:
     notes: tuple[str, ...]
     cred_interval: float | None
     left_out: Mapping[str, Origin] = field(default_factory=dict)
+    labels: pd.Index | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"left_out": {}} | state)  # older pickles lack it
@@ -75,6 +78,7 @@ def fit_table(
     exposure: Column | None = None,
     weights: Column | None = None,
     columns: Column | Sequence[Column] | None = None,
+    label: Column | None = None,
     ignore: Column | Sequence[Column] | None = None,
     drop_missing: bool = False,
     keep_totals: bool = False,
@@ -109,6 +113,8 @@ def fit_table(
         The column of Poisson exposures, and that of the number of studies which each row stands for.
     columns : str or sequence of str or int, optional
         `y`, and then `trials` or `se`, as a list or as ``"y,n"``.
+    label : str or int, optional
+        The column that names the studies in a report. By default, the first one of text that tells them all apart.
     ignore : str or sequence of str or int, optional
         Columns to leave unused whatever their names say.
     drop_missing : bool, default False
@@ -152,6 +158,7 @@ def fit_table(
         roles | {"exposure": exposure, "weights": weights},
         Hints(sheet, header_line, separator, decimal, encoding),
         columns=columns,
+        label=label,
         ignore=ignore,
         drop_missing=drop_missing,
         keep_totals=keep_totals,
@@ -170,4 +177,5 @@ def fit_table(
     renamed = dict(zip(studies.frame.columns, table.columns, strict=False))
     used = {purpose: renamed[name] for purpose, name in studies.purposes().items()}
     interval = cred_interval if exact else None
-    return TableFit(fit, table, studies.origin.name, used, tuple(record.notes), interval, record.left_out)
+    notes = tuple(record.notes)
+    return TableFit(fit, table, studies.origin.name, used, notes, interval, record.left_out, studies.row_labels())

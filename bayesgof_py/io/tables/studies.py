@@ -15,7 +15,7 @@ from bayesgof_py.io.tables.grid import Origin, Record, cell_text, keyword
 from bayesgof_py.io.tables.layout import unique_names
 from bayesgof_py.io.tables.names import sort_of
 from bayesgof_py.io.tables.notes import announcing, rewording
-from bayesgof_py.io.tables.numbers import Sort, are_whole
+from bayesgof_py.io.tables.numbers import Sort, are_whole, is_number
 from bayesgof_py.io.tables.reading import as_columns, as_data_frame, label_positions, missing_rows, open_table
 from bayesgof_py.io.tables.roles import Request, purpose
 from bayesgof_py.io.tables.sources import Hints
@@ -77,6 +77,16 @@ class StudyTable:
         """One line that says which column was taken as what."""
         return heading(self.origin.name, self.family, len(self.y), len(self.frame), self.purposes())
 
+    def row_labels(self) -> pd.Index:
+        """The labels asked for; or else the first text that tells the rows apart; or else the rows' own numbers."""
+        if self.labels is not None:
+            return pd.Index(self.labels.astype("string").fillna("").tolist(), name=self.labels.name)
+        for name, column in self.frame.items():
+            texts = column[self.is_fitted]
+            if name not in self.columns.values() and _are_names(texts):
+                return pd.Index(texts.astype(str).tolist(), name=name)
+        return pd.Index(self.origin.numbers, name=self.origin.unit)
+
     def fitting(self) -> AbstractContextManager[None]:
         """A block whose errors and warnings speak of the file's lines and columns. The warnings go on the record."""
         return rewording(self.record.notes, self._located)
@@ -88,7 +98,7 @@ class StudyTable:
             return message
         size = next((name for role, name in self.columns.items() if role in role_rules.FAMILY_OF), None)
         names = dict.fromkeys(_OUTCOME_ARGUMENTS, self.columns["y"]) | dict.fromkeys(_SIZE_ARGUMENTS, size)
-        name = (names | self.columns).get(argument) if colon else None
+        name = (names | self.columns | {size: size}).get(argument) if colon else None
         row = _ROW_FROM_ZERO.match(rest)
         if name is not None and row is not None:
             return f"{origin.at(int(row[1]))}: column {name!r}{rest[row.end() :]}"
@@ -102,6 +112,12 @@ class StudyTable:
         names = unique_names([*estimates.columns, *self.frame.columns])[estimates.shape[1] :]
         placed = estimates.set_axis(self.frame.index[self.is_fitted]).reindex(self.frame.index)
         return pd.concat([self.frame.set_axis(names, axis=1), placed], axis=1)
+
+
+def _are_names(column: pd.Series) -> bool:
+    if column.dtype.kind != "O" or not column.head(100).is_unique or column.isna().any():
+        return False
+    return not all(is_number(str(cell)) for cell in column.head(100)) and column.is_unique
 
 
 def heading(source: str, family: str, fitted: int, rows: int, purposes: Mapping[str, str]) -> str:
@@ -195,8 +211,9 @@ def read_studies(
     if not ordered and not named and isinstance(source, np.ndarray | list | tuple) and np.shape(source)[1:] == (2,):
         ordered = [1, 2]  # an array has no names, and is read as DS_prior reads it
     ignored = [piece for entry in as_columns(ignore) for piece in _split(entry)]
+    predicting = [piece for entry in as_columns(covariates) for piece in _split(entry)]
     extras = [*as_columns(by), *as_columns(label)]
-    request = Request(family, named, ordered, [*extras, *ignored], _split(covariates))
+    request = Request(family, named, ordered, [*extras, *ignored], predicting)
     usual = {"Binomial": ["y", "n"], "Normal": ["y", "se"]}.get(family, ["y"])
     wanted = [*request.named.values(), *extras] or usual
     table = open_table(source, hints, wanted, lambda table: role_rules.assign(table, request))
