@@ -169,7 +169,7 @@ def printed_here(snippet):
         except Exception as error:
             print(repr(error))
         finally:
-            runtime.options(**DEFAULTS)
+            runtime.options(runtime.list(**DEFAULTS))
     return output.getvalue()
 
 

@@ -7,13 +7,13 @@ import pytest
 
 from bayesgof_py import migrate
 from bayesgof_py.migrate.check.verification import DIFFERENT, EQUAL, KNOWN
-from parity import expressions
+from parity import expressions, snippets
 from parity.translating import examples, printed_by_r, run_in_r, verified
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 SCRIPTS = sorted((Path(__file__).parent / "scripts").glob("*.R"))
-NOTHING = {"variables": {}, "error": None}
+NOTHING = {"variables": {}, "printed": [], "error": None}
 # Typing errors in BayesGOF's help pages.
 TYPOS = {"rat.start. ": "rat.start, ", "DS.FiniteBayes": "DS.Finite.Bayes", "rat$N": "rat$n"}
 
@@ -58,6 +58,16 @@ def test_generated_programs(parity, first, tmp_path):
         assert not with_status(verification, DIFFERENT), f"{source}\n{verification}"
         outcomes[verification.passed] += 1
     assert outcomes[True] > 200
+
+
+@pytest.mark.parametrize("first", [0, 1000])
+def test_generated_snippets_are_right_or_refused(parity, first):
+    parity.require()
+    found = collections.defaultdict(list)
+    for verdict, account in snippets.outcomes([snippets.generate(seed) for seed in range(first, first + 1000)]):
+        found[verdict].append(account)
+    assert found[snippets.WRONG] == []
+    assert len(found[snippets.RIGHT]) > 700
 
 
 @pytest.mark.parametrize("package", ["BayesGOF", "predictiveInference"])

@@ -1,13 +1,13 @@
 """Runs R code in the embedded R, and its translation in this process."""
 
 import contextlib
-import io
 import json
 from importlib import resources
 
 from bayesgof_py.migrate import runtime
 from bayesgof_py.migrate.check import probe, verification
 from bayesgof_py.migrate.emit.translation import compile_script
+from bayesgof_py.migrate.runtime.settings import DEFAULTS
 
 PROBE = resources.files("bayesgof_py.migrate.check") / "probe.R"
 
@@ -20,9 +20,9 @@ def translated(source):
 
 def run_in_r(r, source, folder):
     """What `verify` learns from R, without starting another R."""
-    verification.watches(compile_script(source, "script.R"), source, folder)
+    verification.watches(compile_script(source, "script.R"), folder)
     run = r("""function(probe, folder) {
-        saved <- options()[c("device", "digits")]
+        saved <- options()[c("device", "digits", "scipen", "width", "warn")]
         on.exit({rm(list = ls(globalenv()), envir = globalenv()); options(saved)})
         set.seed(1)
         capture.output(outcome <- eval(parse(probe))(folder))
@@ -56,11 +56,11 @@ def verified(source, theirs, folder, tolerance=verification.TOLERANCE, quirks=Fa
     program, printed = translated(source), []
 
     def run(task):
-        with contextlib.redirect_stdout(io.StringIO()) as output, contextlib.chdir(folder):
+        with contextlib.chdir(folder):
             outcome = probe.perform(task | {"code": task["code"].replace("r.show_plots()", "r.show_plots(None)")})
-        runtime.options(digits=7)
-        printed.append([line.rstrip() for line in output.getvalue().splitlines()])
+        runtime.options(runtime.list(**DEFAULTS))
+        printed.append([line.rstrip() for line in "".join(outcome["printed"]).splitlines()])
         return outcome
 
-    task = {"watches": verification.watches(program, source, folder), "seed": 1, "quirks": quirks}
+    task = {"watches": verification.watches(program, folder), "seed": 1, "quirks": quirks}
     return verification.judge(program, theirs, task | {"tolerance": tolerance}, run), printed[0]

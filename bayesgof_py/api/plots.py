@@ -12,7 +12,7 @@ from bayesgof_py.api.parts import FitParts
 from bayesgof_py.ds.conventions import following
 from bayesgof_py.ds.model import Prior, modes, tabulate
 from bayesgof_py.rbase.checks import as_vector
-from bayesgof_py.rbase.plotting import BLUE, GREEN, ORANGE, VERMILION, axes_for, plain
+from bayesgof_py.rbase.plotting import BLUE, GREEN, ORANGE, VERMILION, axes_for, fonts_for, plain
 from bayesgof_py.rbase.types import ArrayLike, FloatArray
 
 if TYPE_CHECKING:
@@ -57,11 +57,11 @@ def finish(ax: Axes, labels: Labels, xlabel: str, ylabel: str) -> Axes:
 
 def finish_above(ax: Axes, labels: Labels, xlabel: str, ylabel: str) -> Axes:
     """As `finish`, with the legend between the axes and their title, where it can hide nothing."""
-    entries = len(finish(ax, labels, xlabel, ylabel).get_legend_handles_labels()[0])
-    if entries:
-        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 3, "borderaxespad": 0.1}
-        ax.legend(frameon=False, fontsize="small", columnspacing=1, handletextpad=0.4, **place)
-        ax.set_title(ax.get_title(), pad=8 + 14 * -(-entries // 3))
+    if entries := finish(ax, labels, xlabel, ylabel).get_legend_handles_labels()[1]:
+        font = {"size": "small", "family": fonts_for(entries)}
+        place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 3, "borderaxespad": 0.1}
+        ax.legend(frameon=False, prop=font, columnspacing=1, handletextpad=0.4, **place)
+        ax.set_title(ax.get_title(), pad=8 + 14 * -(-len(entries) // 3))
     return ax
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.rbase.plotting import BLUE, VERMILION, plain
+from bayesgof_py.rbase.plotting import BLUE, VERMILION, fonts_for, plain
 from bayesgof_py.rbase.types import FloatArray
 
 if TYPE_CHECKING:
@@ -43,8 +43,8 @@ def span(values: FloatArray) -> tuple[float, float]:
     if len(finite) > 5 and high > low:
         reach = _FENCE * (high - low) * (2 if len(finite) < 100 else 1)
         finite = finite[(finite >= low - reach) & (finite <= high + reach)]
-    low, high = float(finite.min()), float(finite.max())
-    return (low, high) if high > low else (low - (low != 0) * abs(low) / 2, high + (abs(high) or 1) / 2)
+    least, most = float(finite.min()), float(finite.max())
+    return (least, most) if most > least else (least - abs(least) / 2, most + (abs(most) or 1) / 2)
 
 
 def median_study(mean: FloatArray, weight: FloatArray) -> float:
@@ -94,15 +94,17 @@ def raw_to_shrunk(ax: Axes, table: pd.DataFrame, family: str) -> tuple[str, str]
         ax.set_xlim(-0.15, 1.12)
 
     named = named[np.argsort(ends[named, 1], kind="stable")]
-    places = _spaced((ends[named, 1] - bottom) / (top - bottom), 0.055) if len(named) else []
-    for row, place in zip(named, places, strict=True):
+    places = _spaced((ends[named, 1] - bottom) / (top - bottom), 0.055) if len(named) else np.empty(0)
+    names = list(map(short, table.index[named]))
+    for row, name, place in zip(named, names, places, strict=True):
         ax.annotate(
-            short(table.index[row]),
+            name,
             (1, on_axis(ends[row, 1])),
             (1, place),
             textcoords="axes fraction",
             va="center",
             fontsize="small",
+            fontfamily=fonts_for([name]),
             arrowprops={"arrowstyle": "-", "color": "0.7", "linewidth": 0.6, "relpos": (0, 0.5)},
         )
     ax.set_xticks([0, 1], ["Raw", "Shrunk"])
@@ -149,6 +151,6 @@ def forest(ax: Axes, table: pd.DataFrame, family: str, level: float, centre: flo
     ticks = dict(zip(place, map(short, table.index), strict=True))
     if hidden:
         ticks[len(table) // 2] = f"… {hidden:,} more …"
-    ax.set_yticks(list(ticks), list(ticks.values()), fontsize="small")
+    ax.set_yticks(list(ticks), list(ticks.values()), fontsize="small", fontfamily=fonts_for(ticks.values()))
     ax.tick_params(axis="y", length=0)
     return QUANTITY[family], ""

@@ -8,7 +8,7 @@ import typer
 
 from bayesgof_py.io.files import as_path, replacing
 
-Script = Annotated[Path, typer.Argument(metavar="SCRIPT", help="The R script.", show_default=False)]
+Script = Annotated[Path, typer.Argument(metavar="SCRIPT", help="The R script, or an R Markdown file.", show_default=False)]
 Quirks = Annotated[bool, typer.Option("--quirks", help="Run inside r_quirks(), which reproduces R's wrong values too.")]
 
 
@@ -52,11 +52,11 @@ def verify(
     tolerance: Annotated[float, typer.Option(help="The largest relative difference that counts as equal.")] = 1e-5,
     seed: Annotated[int, typer.Option(help="Both runs start from this seed.")] = 1,
 ) -> None:
-    """Execute an R script and its translation, and compare their variables.
+    """Execute an R script and its translation, and compare their variables and printed numbers.
 
     This EXECUTES the script, in R and then in Python, in the current folder: whatever it writes is written again.
-    It needs R, with the packages that the script attaches. Each variable is equal, a known difference (with its row
-    in the docs), or different. The exit status is 1 if any is different, or either run stops.
+    It needs R, with the packages that the script attaches. Each result is equal, a known difference (with its row
+    in the docs), or different. The exit status is 1 if any is different, or a run stops.
 
     \b
     Examples:

@@ -72,11 +72,11 @@ def smooth(coefficients: FloatArray, criterion: str, count: float) -> FloatArray
     return np.where(coefficients**2 >= penalty(criterion, count) / count, coefficients, 0.0)
 
 
-def _by_moments(family: Family, g: tuple[float, float], studies: Studies, settings: Settings) -> Estimate:
-    fit = fit_moments(family, g, studies, settings.max_order, settings.iters)
-    gains = fit.coefficients**2 - penalty(settings.criterion, studies.count) / studies.count
+def selected(family: Family, g: tuple[float, float], fit: MomentFit, count: float, settings: Settings) -> Estimate:
+    """R's choice among the coefficients of its iteration."""
+    gains = fit.coefficients**2 - penalty(settings.criterion, count) / count
     deviance = np.maximum(np.cumsum(gains), 0)
-    smoothed = smooth(fit.coefficients, settings.criterion, studies.count)
+    smoothed = smooth(fit.coefficients, settings.criterion, count)
     prior = Prior(family.law, g)
     if deviance.any():
         prior = replace(prior, d=UFunction(smoothed[: np.argmax(deviance) + 1]))
@@ -99,7 +99,8 @@ def estimate(family: Family, g: tuple[float, float], studies: Studies, settings:
         return Estimate(Prior(family.law, g), np.zeros(0), np.zeros(0), np.zeros(0))
     if settings.estimator == "ml":
         return _by_likelihood(family, g, studies.pooled(), settings)
-    return _by_moments(family, g, studies, settings)
+    fit = fit_moments(family, g, studies, settings.max_order, settings.iters)
+    return selected(family, g, fit, studies.count, settings)
 
 
 def estimate_with_g(family: Family, studies: Studies, settings: Settings) -> Estimate:

@@ -24,8 +24,8 @@ UNSETTLED = 0.15  # and the error that earns a warning, if it is left after the 
 _MOST_DOUBLINGS = 4
 _DRAWS_PER_CHAIN = 8
 _THINNING = 3
-_CELLS = 1200
-_MOST = 24
+_CELLS = 1200  # bins times chains in an island
+_MOST_PER_ISLAND = 24
 _PROBES = 16
 _SMALLEST_LOG = -60.0  # keeps products of single-precision numbers from underflowing
 
@@ -107,7 +107,7 @@ def sample(
 ) -> tuple[PriorDraws, NDArray[np.intp]]:
     """Draws of the prior, and which of the dictionary's atoms they use. A `rough` run is never prolonged."""
     atoms, bins = table.dictionary, len(table.bins.offset)
-    count = ISLANDS * int(np.clip(_CELLS // bins, 4 if bins > 500 else 6, _MOST))
+    count = ISLANDS * int(np.clip(_CELLS // bins, 4 if bins > 500 else 6, _MOST_PER_ISLAND))
     chains = Chains(table.target(), count, rng)
     chains.temper()
     gauge = _Gauge(table)

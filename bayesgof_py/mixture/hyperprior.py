@@ -5,14 +5,17 @@ import numpy as np
 from bayesgof_py.rbase.types import FloatArray
 
 
-def _mirror(shape):
+# A shape is a fixed blend of conjugate priors: (weight, shift of the centre in widths, multiple of the width).
+Shape = tuple[tuple[float, float, float], ...]
+
+
+def _mirror(shape: Shape) -> Shape:
     return tuple((weight, -shift, multiple) for weight, shift, multiple in shape)
 
 
 _SKEWED = ((0.45, -0.7, 0.3), (0.37, 0.1, 0.55), (0.18, 1.5, 1.1))
-_SPIKE_AND_TAIL = ((0.82, 0.0, 0.0), (0.18, 2.0, 1.4))
-# A shape is a fixed blend of conjugate priors: (weight, shift of the centre in widths, multiple of the width).
-SHAPES = {
+_SPIKE_AND_TAIL = ((0.82, 0.0, 0.14), (0.18, 2.0, 1.4))
+SHAPES: dict[str, Shape] = {
     "conjugate": ((1.0, 0.0, 1.0),),
     "heavy": ((0.55, 0.0, 0.6), (0.37, 0.0, 1.2), (0.08, 0.0, 2.8)),
     "right": _SKEWED,
@@ -26,19 +29,19 @@ SHAPES = {
 }
 SPARE = 12  # priors of the safety net beyond the farthest study, for new ones
 # The probabilities of 1, 2, ... components, and the Dirichlet parameter of their weights.
-COUNT = np.array([0.35, 0.3, 0.18, 0.09, 0.05, 0.02, 0.007, 0.003])
-CONCENTRATION = 1.5
+COUNT = np.array([0.52, 0.31, 0.09, 0.04, 0.022, 0.011, 0.005, 0.002])
+CONCENTRATION = 2.5
 LEAST_WIDTH = 0.55  # in units of the least spread that the studies could show
 # In each table, the first row is for a lone component and the second for one of several.
 SHAPE = np.array(
     [
-        [0.4, 0.12, 0.07, 0.07, 0.1, 0.04, 0.05, 0.05, 0.05, 0.05],
-        [0.5, 0.12, 0.07, 0.07, 0.07, 0.04, 0.04, 0.04, 0.03, 0.02],
+        [0.39, 0.11, 0.06, 0.05, 0.15, 0.03, 0.09, 0.04, 0.03, 0.05],
+        [0.55, 0.09, 0.07, 0.07, 0.08, 0.03, 0.035, 0.035, 0.02, 0.02],
     ]
 )
 # A width is log-logistic: (median, power, share of the narrowest), for the conjugate shape and for the others.
-WIDTH = np.array([[[0.6, 2.0, 0.06], [0.7, 2.5, 0.001]], [[0.45, 2.0, 0.04], [0.6, 2.5, 0.001]]])
-CENTRE = np.array([2.0, 1.0])  # the scale of a t with 3 degrees of freedom
+WIDTH = np.array([[[0.65, 2.4, 0.015], [0.8, 4.5, 0.001]], [[0.3, 2.0, 0.015], [0.5, 2.5, 0.001]]])
+CENTRE = np.array([1.8, 1.8])  # the scale of a t with 3 degrees of freedom
 
 
 def safety_net(reach: int, count: float) -> FloatArray:

@@ -56,7 +56,7 @@ def as_array(value: Any, name: str) -> FloatArray:
         return plain.astype(float)
     if value is None:
         raise ValueError(f"{name}: got None; pass numbers.")
-    if isinstance(value, str) or dataclasses.is_dataclass(value):
+    if isinstance(value, str) or (dataclasses.is_dataclass(value) and not hasattr(value, "__array__")):
         what = f"the text {value!r:.60}" if isinstance(value, str) else f"a whole {type(value).__name__}"
         raise ValueError(f"{name}: is {what}, which is not a number; check the order of the arguments, or name them.")
     if isinstance(value, np.ma.MaskedArray):

@@ -1,5 +1,6 @@
 """What every plot shares. matplotlib loads on first use."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -24,6 +25,19 @@ def axes_for(ax: "Axes | None") -> "Axes":
     import matplotlib.pyplot as plt
 
     return styled(plt.subplots(layout="constrained")[1])
+
+
+def fonts_for(texts: Iterable[str]) -> list[str]:
+    """The usual font, then installed ones with the characters that it lacks."""
+    from matplotlib import font_manager, rcParams
+
+    families, usual = list(rcParams["font.family"]), font_manager.findfont(font_manager.FontProperties())
+    missing = set(map(ord, "".join(texts))) - font_manager.get_font(usual).get_charmap().keys()
+    for font in font_manager.fontManager.ttflist if missing else ():
+        if "Last Resort" not in font.name and (found := missing & font_manager.get_font(font.fname).get_charmap().keys()):
+            families.append(font.name)
+            missing -= found
+    return families
 
 
 def plain(text: object) -> str:

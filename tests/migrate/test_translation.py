@@ -30,7 +30,7 @@ def body(source):
     [
         ("a.b <- 2 * 3 + 1  # seven", "a_b = 2 * 3 + 1  # seven"),
         ("data(rat); rate <- rat$y / rat$n", 'rat = bg.data("rat")\nrate = r.vec(rat["y"] / rat["n"])'),
-        ("x <- sqrt(2)", "x = np.sqrt(2)"),
+        ("x <- sqrt(2)", "x = math.sqrt(2)"),
         ("for (i in 1:3) if (i > 2) break", "for i in range(1, 4):\n    if i > 2:\n        break"),
         ("x <- c(4, 9) |> rev() |> head(1)", "x = r.head(r.rev(r.c(4, 9)), 1)"),
         ("p <- dpredBB(t = 4, 0, 14, 20, al = 2)", "p = predinf.dpredBB(0, 14, t=4, M=20, alpha=2)"),
@@ -64,6 +64,30 @@ def test_assigning_into_a_copy_leaves_the_original():
     assert found["d"]["a"].tolist() == [1, 2]
     assert found["e"]["a"].tolist() == [9, 2]
     assert runtime.plain(found["x"]).tolist() == [1, 2]
+
+
+def test_a_sorted_frames_labels_neither_pair_nor_name_anything():
+    found = run("""data(rat); up <- rat[order(rat$y / rat$n, rat$n), ]; down <- rat[order(rat$n), ]
+    fit <- DS.prior(up[, c("y", "n")], 2, c(2, 14), "Binomial"); names <- rownames(DS.posterior.reduce(fit))
+    mixed <- gMLE.nn(up$y, down$n)$estimate; plain <- gMLE.nn(c(up$y), c(down$n))$estimate""")
+    assert list(found["names"]) == [str(row) for row in range(1, 71)]
+    np.testing.assert_array_equal(found["mixed"], found["plain"])
+
+
+def test_sources_workspaces_and_documents_are_followed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "helpers.R").write_text("twice <- function(x) 2 * x")
+    chunks = ['source("helpers.R"); a <- twice(1:2); save(a, file = "a.RData"); a <- 0', 'load("a.RData")']
+    text = "".join(f"Prose\n```{{r}}\n{chunk}\n```\n" for chunk in chunks) + "```{r eval=FALSE}\na <- 1\n```\n"
+    (tmp_path / "notes.Rmd").write_text(text)
+    exec(translate("notes.Rmd").code, found := {})
+    assert list(found["a"]) == [2, 4]
+
+
+def test_every_refusal_points_to_run():
+    assert "bayesgof run" in str(translate(text="lm(1)").problems[0])
+    with pytest.raises(NotImplementedError, match="bayesgof run"):
+        run("x <- mean(list(1, 2))")
 
 
 def test_quirks_give_rs_wrong_values():
@@ -172,7 +196,7 @@ def test_a_windows_code_page_is_read_with_a_warning(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "content", "message"),
-    [("a.R", b"\x1f\x8b\x08\0", "not a text file"), ("a.R", b"#" * 2**21, "1 MiB"), ("a.Rmd", b"text", "purl")],
+    [("a.R", b"\x1f\x8b\x08\0", "not a text file"), ("a.R", b"#" * 2**21, "1 MiB"), ("a.Rnw", b"text", "purl")],
     ids=["binary", "large", "document"],
 )
 def test_other_files_are_refused(tmp_path, name, content, message):

@@ -48,7 +48,8 @@
   }
 
   headings.forEach((heading, place) => {
-    heading.replaceChildren(Object.assign(document.createElement("button"), { textContent: heading.textContent }));
+    heading.tabIndex = 0; // not a button, which would be missing from the headings that repeat on paper
+    heading.addEventListener("keydown", (event) => event.key === "Enter" && heading.click());
     heading.addEventListener("click", () => {
       sortBy(place);
       restart();

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from bayesgof_py.migrate.check.comparison import SMALL_SHARE, Description, compare
+from bayesgof_py.migrate.check.comparison import Description, compare
 from bayesgof_py.migrate.emit.library import builtin
 from bayesgof_py.migrate.emit.scopes import Scopes, bindings
 from bayesgof_py.migrate.parse.syntax import Call, Name, Node
@@ -18,7 +18,7 @@ class Row(NamedTuple):
     words: str
 
     def __str__(self) -> str:
-        return f'docs/{self.page}, "{self.words}"'
+        return f'docs/guides/{self.page}, "{self.words}"'
 
 
 def _ours(*rows: str) -> list[Row]:
@@ -55,7 +55,8 @@ _NO_ANSWER = {
     **dict.fromkeys(words("dpredNormIG1 ppredNormIG1 rpredNormIG1"), Row("predinf.md", "with one observation")),
 }
 _AS_LIST = Row("predinf.md", "A list, not a vector")
-_MAGNIFIED = Row("differences.md", "passes a pole but settles")
+MAGNIFIED = Row("differences.md", "passes a pole but settles")
+CLOCK = Row("migration.md", "the clock")
 _ROUNDED_TAIL = Row("differences.md", "where G(θ) rounds to 1")
 
 # Words of the warnings that say R cannot repeat a result, each with the fields that must equal R's all the same.
@@ -74,7 +75,8 @@ ROWS = {
     *(row for rows in CORRECTED.values() for row in rows),
     *_NO_ANSWER.values(),
     _AS_LIST,
-    _MAGNIFIED,
+    MAGNIFIED,
+    CLOCK,
     _ROUNDED_TAIL,
 }
 ROWS |= {row for row, _ in _UNSTABLE.values()}
@@ -124,21 +126,6 @@ def _fills_gaps(ours: Description, theirs: Description, tolerance: float) -> boo
     return bool(differs) and not compare(ours, theirs | {"values": filled}, tolerance).difference
 
 
-def _numbers(value: Description, field: str) -> list[float]:
-    return [number for part in _part(value, [field]) for number in part["values"]]
-
-
-def _is_magnified(ours: Description, theirs: Description, tolerance: float) -> bool:
-    """Whether these fits of the same input have coefficients that differ a little, and all else in proportion."""
-    inputs = zip(_part(ours, _INPUTS | {"g.par"}), _part(theirs, _INPUTS | {"g.par"}), strict=False)
-    if any(compare(*pair, tolerance).difference for pair in inputs):
-        return False
-    pairs = zip(_numbers(ours, "LP.max.uns"), _numbers(theirs, "LP.max.uns"), strict=False)
-    gap = max((abs(a - b) for a, b in pairs), default=0)
-    # The basis multiplies the gap by under 10, and a curve near zero is judged against a small share of its peak.
-    return 1e-8 < gap <= 1e-5 and not compare(ours, theirs, 10 * gap / SMALL_SHARE).difference
-
-
 def _without_far_tail(value: Description) -> Description:
     """The value with zeros for each θ at which its conjugate posterior has no density to speak of."""
     if value["kind"] != "list":
@@ -160,8 +147,6 @@ def answer_rows(called: Collection[str], ours: Description, theirs: Description,
         return []
     if not compare(_without_far_tail(ours), _without_far_tail(theirs), tolerance).difference:
         return [_ROUNDED_TAIL]
-    if any(name.startswith("DS.prior") for name in called) and _is_magnified(ours, theirs, tolerance):
-        return [_MAGNIFIED]
     if "ppredEG" in called and theirs["kind"] == "list" != ours["kind"]:
         flat = [number for item in theirs["values"] for number in item.get("values", ())]
         return [] if compare(ours, theirs | {"kind": "double", "values": flat}, tolerance).difference else [_AS_LIST]
@@ -183,9 +168,9 @@ def assigned_by(scopes: Scopes, statement: Node) -> set[str]:
     return names & scopes.top.variables.keys()
 
 
-def influences(scopes: Scopes, statements: list[Node], arising: Mapping[int, list[Row]]) -> dict[str, set[Row]]:
-    """For each variable, the rows that arose in a statement whose results went into it, or into the random stream."""
-    found = {name: set[Row]() for name in scopes.top.variables}
+def influences(scopes: Scopes, statements: list[Node], arising: Mapping[int, list[Row]]) -> dict[str | int, set[Row]]:
+    """For each variable, and each statement by its place: the rows that arose in it, or in what went into it."""
+    found: dict[str | int, set[Row]] = {name: set() for name in scopes.top.variables}
     stream: set[Row] = set()
     for place, statement in enumerate(statements):
         name, operands = (statement.name, statement.operands) if isinstance(statement, Call) else ("", [])
@@ -195,6 +180,7 @@ def influences(scopes: Scopes, statements: list[Node], arising: Mapping[int, lis
         rows = set(arising.get(place, ())).union(*(found.get(variable, ()) for variable in read))
         if scopes.draws(statement, scopes.top):
             stream = rows = rows if name == "set.seed" else rows | stream
+        found[place] = rows
         for variable in assigned_by(scopes, statement):
             found[variable] = (
                 rows if isinstance(replaced, Name) and replaced.name == variable else found[variable] | rows

@@ -39,7 +39,7 @@ def _shape(value: Description) -> list[int]:
     return [size for size in value["dim"] or [len(value["values"])] if size != 1]
 
 
-def _numbers(ours: list[Any], theirs: list[Any], tolerance: float, path: str) -> Outcome:
+def compare_numbers(ours: list[Any], theirs: list[Any], tolerance: float, path: str) -> Outcome:
     a, b = np.array(ours, dtype=float), np.array(theirs, dtype=float)
     with np.errstate(all="ignore"):
         scale = np.maximum(abs(b), SMALL_SHARE * abs(b[np.isfinite(b)]).max(initial=0))
@@ -73,6 +73,8 @@ def _items(ours: Description, theirs: Description, tolerance: float, path: str) 
 def compare(ours: Description, theirs: Description, tolerance: float, path: str = "") -> Outcome:
     """Compare values, shapes and levels, and names where both sides have them."""
     where = f"{path}: " if path else ""
+    if ours["kind"] == "opaque":  # a time, or a caught error, whose words are not R's
+        return Outcome()
     if _sort(ours) != _sort(theirs):
         return Outcome(f"{where}{_sort(theirs)} in R, {_sort(ours)} here")
     if "values" not in theirs:
@@ -87,6 +89,6 @@ def compare(ours: Description, theirs: Description, tolerance: float, path: str 
     if theirs["kind"] == "list":
         return _items(ours, theirs, tolerance, path)
     if theirs["kind"] != "character":
-        return _numbers(ours["values"], theirs["values"], tolerance, path)
+        return compare_numbers(ours["values"], theirs["values"], tolerance, path)
     pairs = enumerate(zip(ours["values"], theirs["values"], strict=True))
     return Outcome(next((_at(path, place, len(ours["values"]), a, b) for place, (a, b) in pairs if a != b), ""))

@@ -43,18 +43,29 @@ local({
     watched <- readLines(file.path(folder, "watched.txt"), encoding = "UTF-8")
     options(device = function(...) grDevices::pdf(NULL))
     line <- 0
+    printed <- character()
     error <- tryCatch({
       code <- parse(file.path(folder, "script.R"), keep.source = TRUE, encoding = "UTF-8")
       for (place in seq_along(code)) {
         line <- attr(code, "srcref")[[place]][1]
-        eval(code[[place]], globalenv())
+        printed[place] <- paste(collapse = "\n", utils::capture.output({
+          result <- withVisible(eval(code[[place]], globalenv()))
+          if (result$visible) eval(call("print", result$value), globalenv())
+          invisible()
+        }))
         save_results(place, watched, folder)
       }
       NULL
     }, error = function(problem) paste0("line ", line, ": ", conditionMessage(problem)))
     grDevices::graphics.off()
     variables <- mget(setdiff(ls(globalenv(), all.names = TRUE), ".Random.seed"), globalenv())
-    fields(c(error = if (is.null(error)) "null" else text(error), variables = fields(vapply(variables, describe, ""))))
+    is_stand_in <- function(package) identical(utils::packageDescription(package)[["Config/bayesgof/port"]], "true")
+    fields(c(
+      error = if (is.null(error)) "null" else text(error),
+      variables = fields(vapply(variables, describe, "")),
+      printed = items(if (length(printed)) text(printed)),
+      stand_in = tolower(any(vapply(intersect(c("BayesGOF", "predictiveInference"), loadedNamespaces()), is_stand_in, NA)))
+    ))
   }
 
   run

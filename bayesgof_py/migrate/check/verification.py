@@ -4,11 +4,12 @@ import dataclasses
 import functools
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from typing import Any
 from bayesgof_py.io.files import FilePath, as_path
 from bayesgof_py.migrate.check import causes
 from bayesgof_py.migrate.check.comparison import Outcome, compare
+from bayesgof_py.migrate.check.printed import compare_printed, numbers_in
 from bayesgof_py.migrate.emit.translation import Program, compile_script
 from bayesgof_py.migrate.parse.sources import read_script
 from bayesgof_py.migrate.parse.syntax import Function, children, is_call
@@ -30,12 +32,13 @@ _R_PROGRAM = (
 )
 
 Run = dict[str, Any]
+Key = str | int  # a variable's name, or the place of a statement that prints
 Runner = Callable[[dict[str, Any]], Run]
 
 
 @dataclasses.dataclass(frozen=True)
 class Comparison:
-    """One variable: its R `name`, its `status` ("equal", "known difference" or "different"), and the `detail`."""
+    """A variable or a printout: its `name`, its `status` ("equal", "known difference" or "different"), the `detail`."""
 
     name: str
     status: str
@@ -44,23 +47,25 @@ class Comparison:
 
 @dataclasses.dataclass(frozen=True)
 class Verification:
-    """The `variables` that a script leaves, and the `errors` that stopped either run. It prints as a table."""
+    """The `variables` that a script leaves, what it `printed`, and the `errors` of any run. It prints as a table."""
 
     variables: tuple[Comparison, ...]
     errors: tuple[str, ...]
+    printed: tuple[Comparison, ...] = ()
 
     @property
     def passed(self) -> bool:
         """Whether both runs finished, and every difference is a known one."""
-        return not self.errors and all(variable.status != DIFFERENT for variable in self.variables)
+        return not self.errors and all(each.status != DIFFERENT for each in (*self.variables, *self.printed))
 
     def __str__(self) -> str:
-        rows = [("variable", "result", "detail"), *map(dataclasses.astuple, self.variables)]
+        compared = (*self.variables, *self.printed)
+        rows = [("variable", "result", "detail"), *map(dataclasses.astuple, compared)]
         widths = [max(len(row[column]) for row in rows) for column in (0, 1)]
         table = [f"{name:{widths[0]}}  {status:{widths[1]}}  {detail}".rstrip() for name, status, detail in rows]
-        counts = [sum(variable.status == status for variable in self.variables) for status in (EQUAL, KNOWN, DIFFERENT)]
+        counts = [sum(each.status == status for each in compared) for status in (EQUAL, KNOWN, DIFFERENT)]
         total = "{} equal, {} with a known difference, {} different".format(*counts)
-        lines = [*table, "", total] if self.variables else ["The script leaves no variables to compare."]
+        lines = [*table, "", total] if compared else ["The script leaves no variables and prints no numbers."]
         return "\n".join(map(_printable, [*lines, *self.errors]))
 
 
@@ -102,7 +107,7 @@ def python_names(program: Program) -> dict[str, str]:
     }
 
 
-def watches(program: Program, source: str, folder: Path) -> list[dict[str, Any]]:
+def watches(program: Program, folder: Path) -> list[dict[str, Any]]:
     """Leave R its script and the list of results to save. Each watch tells Python where to find one statement's."""
     names, lines, found = python_names(program), [], []
     for place, statement in enumerate(program.statements):
@@ -113,89 +118,118 @@ def watches(program: Program, source: str, folder: Path) -> list[dict[str, Any]]
                 lines.append(f"{place + 1} {name}\n")
                 files[names[name]] = str(folder / f"{len(lines)}.rds")
             lines.append(f"{place + 1} \n")  # the stream is saved even if no variable is
-            span = {"after": [0, *program.last_lines][place], "until": program.last_lines[place]}
             found.append(
                 {
                     "place": place,
                     "called": sorted(called),
                     "files": files,
                     "stream": str(folder / f"{place + 1}.seed"),
-                    **span,
                 }
             )
-    (folder / "script.R").write_text(source.replace("\r\n", "\n").replace("\r", "\n"), encoding="utf-8")
+    (folder / "script.R").write_text(program.source.text, encoding="utf-8")
     (folder / "watched.txt").write_text("".join(lines), encoding="utf-8")
     return found
 
 
-def _outcomes(names: Iterable[str], ours: Run, theirs: Run, tolerance: float) -> dict[str, Outcome]:
-    found = {}
-    for name in names:
+def _outcomes(ours: Run, theirs: Run, task: dict[str, Any]) -> dict[Key, Outcome]:
+    found: dict[Key, Outcome] = {}
+    for name in task["names"]:
         here, there = ours["variables"].get(name), theirs["variables"].get(name)
         if here and there and not here["kind"] == there["kind"] == "function":
-            found[name] = compare(here, there, tolerance)
+            found[name] = compare(here, there, task["tolerance"])
         elif bool(here) != bool(there):
             found[name] = Outcome(f"set in {'Python' if here else 'R'} alone")
+    for place, (here, there) in enumerate(zip(ours["printed"], theirs["printed"], strict=False)):
+        if numbers_in(here + "\n" + there):
+            found[place] = compare_printed(here, there, task["tolerance"])
     return found
 
 
+def _where(program: Program, line: int) -> str:
+    """A line of the script with its sources, as the user knows it."""
+    file, own = program.source.origin(line)
+    return f"line {own}" + f" of {file}" * (file != program.source.origin(len(program.source.origins))[0])
+
+
+def _stop(program: Program, run: Run) -> str:
+    ends = zip(program.statements, program.last_lines, strict=True)
+    where = next((_where(program, statement.line) for statement, last in ends if run["error_line"] <= last), "the end")
+    return f"stopped at {where}: {run['error']}"
+
+
 def _explanations(
-    program: Program, differing: set[str], theirs: Run, task: dict[str, Any], run: Runner
-) -> dict[str, set[causes.Row]]:
+    program: Program, differing: set[Key], theirs: Run, task: dict[str, Any], run: Runner, failures: list[str]
+) -> dict[Key, set[causes.Row]]:
     """The rows for each difference that goes away when the documented ones are taken out of the run.
 
-    First the run goes on from R's own result wherever that cannot be matched. Then it also has R's wrong values.
+    First the run goes on from R's own result wherever that cannot be matched. Then it also has R's wrong values. A run
+    that stops is added to `failures`.
     """
+    called = dict(enumerate(causes.called_by(program.scopes, statement) for statement in program.statements))
     corrected = {
-        place: [
-            row
-            for function in causes.called_by(program.scopes, statement)
-            for row in causes.CORRECTED.get(function, ())
-        ]
-        for place, statement in enumerate(program.statements)
+        place: [row for function in functions for row in causes.CORRECTED.get(function, ())]
+        for place, functions in called.items()
     }
     trials: list[dict[int, list[causes.Row]]] = [{}] * bool(task["watches"])
     trials += [corrected] * (any(corrected.values()) and not task["quirks"])
-    explained: dict[str, set[causes.Row]] = {}
+    explained: dict[Key, set[causes.Row]] = {}
     for arising in trials:
         if not differing - explained.keys():
             break
         again = run(task | {"quirks": task["quirks"] or bool(arising)})
+        failures += [_stop(program, again)] if again["error"] else []
         taken = {
             place: [causes.Row(*row) for row in rows] + arising.get(place, []) for place, rows in again["taken_over"]
         }
         rows = causes.influences(program.scopes, program.statements, arising | taken)
-        for name in differing - explained.keys():
-            outcome = _outcomes([name], again, theirs, task["tolerance"]).get(name)
-            if rows[name] and not (outcome and outcome.difference):
-                explained[name] = rows[name]
+        outcomes = _outcomes(again, theirs, task)
+        for key in differing - explained.keys():
+            # What a statement printed is among the results that were taken from R.
+            if rows[key] and key in outcomes and (key in taken or not outcomes[key].difference):
+                explained[key] = rows[key]
     return explained
 
 
 def judge(program: Program, theirs: Run, task: dict[str, Any], run: Runner) -> Verification:
-    """Sort the variables that R left. `run` performs a task in Python: this one, with its seed, quirks and watches."""
-    task = task | {"code": program.translation.code, "names": python_names(program)}
+    """Sort what R left and printed. `run` performs a task in Python: this one, with its seed, quirks and watches."""
+    if theirs.get("stand_in"):
+        raise ValueError(
+            "R found the port's stand-in packages, so this would compare the port with itself; take their folder off "
+            "R's library path, and install the originals."
+        )
+    task = task | {"code": program.translation.code, "names": python_names(program), "ends": program.last_lines}
     ours = run(task | {"watches": []})
-    outcomes = _outcomes(task["names"], ours, theirs, task["tolerance"])
-    differing = {name for name, outcome in outcomes.items() if outcome.difference}
-    explained = _explanations(program, differing, theirs, task, run)
-    variables = []
-    for name, outcome in outcomes.items():
+    clocked = {
+        place: [causes.CLOCK]
+        for place, statement in enumerate(program.statements)
+        if "Sys.time" in causes.called_by(program.scopes, statement)
+    }
+    timed = causes.influences(program.scopes, program.statements, clocked)
+    outcomes = {key: outcome for key, outcome in _outcomes(ours, theirs, task).items() if not timed.get(key)}
+    failures: list[str] = []
+    explained = _explanations(program, {key for key in outcomes if outcomes[key].difference}, theirs, task, run, failures)
+    variables, printed = list[Comparison](), list[Comparison]()
+    for key, outcome in outcomes.items():
+        name = key if isinstance(key, str) else f"printed at {_where(program, program.statements[key].line)}"
         if not outcome.difference:
-            variables.append(Comparison(name, EQUAL, f"within {outcome.gap:.0e}" if outcome.gap else ""))
+            verdict = Comparison(name, EQUAL, f"within {outcome.gap:.0e}" if outcome.gap else "")
         else:
-            cited = "".join(f"; {row}" for row in sorted(explained.get(name, ())))
-            variables.append(Comparison(name, KNOWN if cited else DIFFERENT, outcome.difference + cited))
-    errors = [f"R stopped at {theirs['error']}"] if theirs["error"] else []
-    if ours["error"]:
-        ends = zip(program.statements, program.last_lines, strict=True)
-        line = next((statement.line for statement, last in ends if ours["error_line"] <= last), "end")
-        errors.append(f"Python stopped at line {line}: {ours['error']}")
-    return Verification(tuple(variables), tuple(errors))
+            cited = "".join(f"; {row}" for row in sorted(explained.get(key, ())))
+            verdict = Comparison(name, KNOWN if cited else DIFFERENT, outcome.difference + cited)
+        (variables if isinstance(key, str) else printed).append(verdict)
+    errors = []
+    if theirs["error"]:
+        located = re.sub(r"^line ([1-9]\d*)", lambda found: _where(program, int(found[1])), theirs["error"])
+        errors.append(f"R stopped at {located}")
+    first = [_stop(program, ours)] if ours["error"] else []
+    errors += [f"Python {stop}" for stop in first]
+    again = "Run again to explain a difference, Python"
+    errors += [f"{again} {stop}" for stop in dict.fromkeys(failures) if stop not in first]
+    return Verification(tuple(variables), tuple(errors), tuple(printed))
 
 
 def verify(file: FilePath, *, quirks: bool = False, tolerance: float = TOLERANCE, seed: int = 1) -> Verification:
-    """Execute an R script in R, and its translation in Python, and compare the variables that they leave.
+    """Execute an R script in R, and its translation in Python, and compare their variables and printed numbers.
 
     Both run in the current folder, R first, with all their effects: a file that the script writes is written again.
     To tell whether a difference is a known one, the translation may be run twice more.
@@ -219,19 +253,23 @@ def verify(file: FilePath, *, quirks: bool = False, tolerance: float = TOLERANCE
     Raises
     ------
     ValueError
-        If part of the script cannot be translated. Nothing is run then.
+        If part of the script cannot be translated, in which case nothing is run; or if R's packages are our stand-ins.
     FileNotFoundError
         If R is not installed.
+
+    Examples
+    --------
+    >>> verify("analysis.R").passed  # doctest: +SKIP
+    True
     """
     path, quirks = as_path(file, "file"), as_flag(quirks, "quirks")
     tolerance, seed = as_positive(tolerance, "tolerance"), as_count(seed, "seed", maximum=2**31 - 1)
-    source = read_script(path)
-    program = compile_script(source, str(path))
+    program = compile_script(read_script(path), str(path))
     if problems := program.translation.problems:
         raise ValueError("\n".join([f"{path}: was not run, since it does not translate in full.", *map(str, problems)]))
     if (rscript := shutil.which("Rscript")) is None:
         raise FileNotFoundError("verify needs R, and Rscript is not on the PATH; translate works without it.")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        task = {"watches": watches(program, source, folder), "seed": seed, "quirks": quirks, "tolerance": tolerance}
+        task = {"watches": watches(program, folder), "seed": seed, "quirks": quirks, "tolerance": tolerance}
         return judge(program, _run_in_r(rscript, folder, seed), task, functools.partial(_run_in_python, folder))

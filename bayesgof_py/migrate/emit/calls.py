@@ -42,6 +42,7 @@ from bayesgof_py.migrate.runtime.arithmetic import UFUNCS
 from bayesgof_py.migrate.runtime.distributions import DISTRIBUTIONS, RANDOM_FUNCTIONS
 from bayesgof_py.migrate.runtime.frames import make_name
 from bayesgof_py.migrate.runtime.matching import DOTS, Formals, match_arguments
+from bayesgof_py.migrate.runtime.packages import SHAPED_BY
 from bayesgof_py.migrate.runtime.styles import COSMETIC, HONOURED
 
 Given = tuple[str, str, Node]  # an argument's parameter (or DOTS), its name in R, and its code
@@ -51,6 +52,7 @@ _ADVICE = {
     "install.packages": "; remove the line",
 }
 _KEYWORDS = {*CONSTANTS} - {"T", "F", "pi", "letters", "LETTERS", ".Machine"}
+_BARE = ("r.colon(", "[")
 _IN_TURN = ("ifelse", ":", "%in%")
 
 
@@ -74,9 +76,9 @@ def _result_fact(function: str, fact: Fact, given: list[Given], codes: list[Code
             if function in ("head", "tail", "round") or (function in SAME_SHAPE and first == "vector")
             else fact.shape
         )
-        numeric = fact.numeric or all(each.numeric for _, each in data)
+        is_numeric = fact.numeric or all(each.numeric for _, each in data)
         single = fact.single or (function in ("round", "signif") and all(code.fact.single for code in codes))
-        return Fact(numeric=numeric, shape=shape, single=single, double=numeric and data[0][1].double)
+        return Fact(numeric=is_numeric, shape=shape, single=single, double=is_numeric and data[0][1].double)
     elif function in DISTRIBUTIONS or function in ("log", "lgamma"):
         sizes = codes[:1] if function in RANDOM_FUNCTIONS else []
         is_one = all(n.text == "1" for n in sizes) and (bool(sizes) or all(code.fact.single for code in codes))
@@ -98,6 +100,14 @@ def _in_python(function: str, codes: list[Code]) -> str | None:
     if function in ("sum", "mean", "min", "max") and is_numbers and not rest:
         return f"{first.within(Binding.ATOM)}.{function}()"
     return None
+
+
+def _callable(known: Builtin, given: list[Given], codes: list[Code]) -> str:
+    """The plain function, if no argument can have names for R to pass on to the result."""
+    shaping = SHAPED_BY.get(known.python.partition(".")[2])
+    operands = [code for (target, _, _), code in zip(given, codes, strict=False) if target in (shaping or ())]
+    is_bare = all(code.fact.number or code.fact.column_of or code.text.startswith(_BARE) for code in operands)
+    return known.python if shaping and is_bare else known.as_value
 
 
 def _is_dots(node: Node | None) -> bool:
@@ -141,7 +151,7 @@ class Calls(Expressions):
             raise refuse(node, f"{node.name}() is not translated{_ADVICE.get(node.name, '')}")
         self.uses_graphics |= node.name.partition(".")[0] in (*GRAPHICS, "pdf", "png")
         if any(_is_dots(operand) for operand in node.operands):
-            return self.dynamic(node, Code(known.python), is_builtin=True)
+            return self.dynamic(node, Code(known.as_value), is_builtin=True)
         return self.builtin_call(node, known)
 
     def callee(self, name: Name) -> Variable | None:
@@ -174,7 +184,7 @@ class Calls(Expressions):
         if known is None:
             raise refuse(node, f"{name}() is not translated as an argument")
         self.uses_graphics |= name in GRAPHICS
-        return called("r.first_function", [variable.python, known.python]) if variable else Code(known.python)
+        return called("r.first_function", [variable.python, known.as_value]) if variable else Code(known.as_value)
 
     def dynamic(self, node: Call, function: Code, is_builtin: bool = False) -> Code:
         """A call whose arguments can be matched only when it runs."""
@@ -303,12 +313,7 @@ class Calls(Expressions):
         if not any(name for _, name, _ in given) and (text := _in_python(node.name, codes)) is not None:
             return Code(text, fact)
         given, texts = self.labelled(node, given, codes)
-        code = called(known.python, self.arranged(known.formals, given, texts), fact)
-        return code if known.python.startswith("r.") else self.as_r_returns(node, code, given, codes)
-
-    def as_r_returns(self, node: Call, code: Code, given: list[Given], codes: list[Code]) -> Code:
-        """A result of the packages, with R's labels and type where ours suit Python."""
-        return code
+        return called(_callable(known, given, codes), self.arranged(known.formals, given, texts), fact)
 
     def as_f_string(self, node: Call) -> Code | None:
         options = {name: value for name, value in node.arguments if name}
@@ -416,6 +421,14 @@ class Calls(Expressions):
 
     def call_expression(self, node: Call) -> Code:
         return called("r.expression", [quoted(f"${mathtext(operand)}$") for operand in node.operands])
+
+    def call_options(self, node: Call) -> Code | None:
+        """In a list, wherever a keyword's default would hide that it was given, or in what order."""
+        names = [name for name, _ in node.arguments]
+        if not all(names) or not ({"warn", "stringsAsFactors"} & {*names} or "digits" in names[1:]):
+            return None
+        pairs = [(name, self.argument(value)) for name, value in node.arguments if value is not None]
+        return called("r.options", [called("r.list", _by_name(pairs)).text])
 
     def call_save(self, node: Call) -> Code:
         names, file = listed_names(node), dict(node.arguments).get("file")

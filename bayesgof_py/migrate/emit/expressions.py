@@ -214,7 +214,7 @@ class Expressions(abc.ABC):
         if code and variable and variable.counts and code.fact.plain and not code.fact.double:
             code = dataclasses.replace(code, counters=frozenset({variable}))
         if code is None and (function := builtin(node.name)) is not None:
-            code = Code(function.python, FOREIGN)
+            code = Code(function.as_value, FOREIGN)
         if node.name in operators.BINARY:
             code = called("r.operator", [quoted(node.name)])
         if node.name[0].isupper() and node.name in CONSTANTS and variable is None:

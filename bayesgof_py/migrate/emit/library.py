@@ -14,6 +14,7 @@ from bayesgof_py.migrate import runtime
 from bayesgof_py.migrate.emit.code import CERTAIN, FOREIGN, LOGICAL, NUMBERS, TEXT, Code, Fact, number_fact
 from bayesgof_py.migrate.runtime.distributions import DISTRIBUTIONS, RANDOM_FUNCTIONS
 from bayesgof_py.migrate.runtime.matching import Formals, words
+from bayesgof_py.migrate.runtime.packages import DOUBLES, SHAPED_BY
 from bayesgof_py.rbase import RList
 
 IMPORTS = {
@@ -71,7 +72,7 @@ UNSUPPORTED_OPTIONS = {
 _HELPERS = words(
     "Frame Integer Number Vector and_ call caught colon column_or compare each equal expression field first_function "
     "function index is_in item label named not_ operator or_ plain set_field set_index set_item show show_plots span "
-    "switch_key unequal vec copy holds num signed store store_item truth try_error visible renumbered shaped_as"
+    "switch_key unequal vec copy holds num signed store store_item truth try_error visible as_in_r"
 ) | set(REPLACEMENTS.values()) - {"setNames"}
 _ALIASES = {"as.double": "as_numeric", "grey": "gray", "proportions": "prop_table", "row.names": "rownames"}
 _ALIASES |= {"%in%": "is_in", "is.element": "is_in", ":": "colon", "!": "not_", "[": "index", "[[": "item"}
@@ -120,6 +121,12 @@ class Builtin:
     fact: Fact = dataclasses.field(default_factory=Fact)
     draws: bool = False
     takes_names: bool = False  # whether `...` accepts named arguments
+
+    @property
+    def as_value(self) -> str:
+        """The function for any arguments. A few of the packages' need their results put into R's form."""
+        is_shaped = self.python.partition(".")[2] in (*SHAPED_BY, *DOUBLES)
+        return f"r.as_in_r({self.python})" if is_shaped else self.python
 
 
 def _from_run_time(name: str) -> Builtin:

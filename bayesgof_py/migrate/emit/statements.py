@@ -169,7 +169,7 @@ class Statements(Calls):
 
     def printer(self, code: Code) -> str:
         """Python's `print` will do for a value that is sure to lay itself out as R does."""
-        lays_out = code.fact.shape in ("matrix", "frame") and code.fact.is_ruled
+        lays_out = code.fact.shape == "matrix" and code.fact.is_ruled
         return "print" if lays_out or (code.fact.results and "options" not in self.scopes.called) else "r.print"
 
     def leave(self, node: Node, code: Code, visible: set[bool]) -> None:

@@ -5,13 +5,14 @@ Each function has R's name, arguments and meaning, with underscores for dots. Se
 
 import importlib
 import inspect
+import keyword
 from typing import TYPE_CHECKING, Any
 
 from bayesgof_py.migrate.runtime import arithmetic, distributions, guards, methods
 
 _MODULES = """arithmetic charts clock conditions devices display distributions factors files formatting frames
-functionals graphics grouping indexing loops matrices ordering patterns structure styles summaries summary_tables
-values vectors"""
+functionals graphics grouping indexing loops matrices ordering packages patterns structure styles summaries
+summary_tables values vectors"""
 _QUICK = {*arithmetic.MATHEMATICS, *distributions.DISTRIBUTIONS}
 
 
@@ -20,7 +21,7 @@ def _public() -> dict[str, Any]:
     for module in (importlib.import_module(f"{__name__}.{name}") for name in _MODULES.split()):
         # `sum_` is `r.sum`: the underscore only keeps Python's own function usable in that module.
         found |= {
-            name if name in ("and_", "or_", "not_", "class_") else name.rstrip("_"): getattr(module, name)
+            name if keyword.iskeyword(name[:-1]) or name.startswith("NA_") else name.rstrip("_"): getattr(module, name)
             for name in module.__all__
         }
     return {

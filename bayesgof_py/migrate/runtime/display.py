@@ -46,9 +46,11 @@ _RANGES = {"digits": range(1, 16), "scipen": range(-9, 10**6), "width": range(10
 _ESCAPES = str.maketrans({"\\": "\\\\", "\n": "\\n", "\t": "\\t", "\r": "\\r"})
 
 
-def options(*saved: Any, **named: Any) -> Vector:
-    """Set options, and return their old values. Python's own filters govern warnings."""
-    given = [*(entry for earlier in saved for entry in entries(as_vector(earlier))), *arguments((), named)]
+def options(*lists: Any, digits: Any = None, stringsAsFactors: Any = False, warn: Any = 0, **named: Any) -> Vector:
+    """Set options, given by name or in lists, and return their old values. Python's own filters govern warnings."""
+    changed = {"digits": digits, "stringsAsFactors": stringsAsFactors or None, "warn": warn or None}
+    named = {name: value for name, value in changed.items() if value is not None} | named
+    given = [*(entry for each in lists for entry in entries(as_vector(each))), *arguments((), named)]
     old = []
     for name, value in given:
         if name == "stringsAsFactors" and value is False:

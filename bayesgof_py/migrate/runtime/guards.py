@@ -39,7 +39,7 @@ _REFUSALS = {
     "text list factor frame summary null": "cumsum cumprod cummax cummin",
     f"{_NOT_NUMBERS} summary table": "var cor cov scale crossprod det solve diag rowSums colSums rowMeans colMeans",
     f"{_NOT_NUMBERS} {_SHAPED} empty": "pretty",
-    f"{_NOT_NUMBERS} frame summary logical": "tabulate",
+    "null text list frame summary logical": "tabulate",
     f"{_NOT_NUMBERS} frame summary extras": "diff prop_table pmin pmax outer choose lchoose beta lbeta xor",
     f"{_NOT_NUMBERS} frame": "findInterval",
     "text list factor frame": "which_max which_min any all",
@@ -69,7 +69,7 @@ _OPTIONS = words(
 # These stand for syntax, or are the heart of every loop, and look after themselves.
 _UNGUARDED = words(
     "and_ or_ not_ c call caught copy each field function index invisible item length log lgamma named num round span "
-    "store store_item tryCatch vec holds truth signed equal unequal visible is_na"
+    "store store_item tryCatch vec holds truth signed equal unequal visible is_na as_in_r"
 )
 
 
@@ -99,7 +99,7 @@ def guarded(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
     formals = Formals.of(function)
     leading = formals.before
     switches = {p.name for p in inspect.signature(function).parameters.values() if type(p.default) is bool}
-    switches -= {"row_names", "subset", "labels", "trim"}
+    switches -= {"row_names", "subset", "labels", "trim", "na_last", "decreasing"}
 
     def check(parameter: str, value: Any) -> None:
         if parameter in switches:

@@ -126,7 +126,7 @@ def _check_by_name(x: Any, keys: tuple[Any, ...]) -> None:
         raise unsupported("the order of this result's fields varies in R; choose one by its name.")
 
 
-def index(x: Any, i: Any, j: Any = MISSING, *more: Any, drop: Any = True) -> Any:
+def index(x: Any, i: Any = ALL, j: Any = MISSING, *more: Any, drop: Any = True) -> Any:
     """`x[i]` and `x[i, j]`, by position from 1, by exclusion, by logical mask or by name."""
     if type(x) is Vector and type(i) in SINGLES and x.kind != "list" and (row := i.real) >= 1:  # as in a loop
         if j is MISSING:

@@ -44,7 +44,7 @@ def _ordering(vectors: list[Vector], decreasing: Any, na_last: Any) -> Positions
     return places[~absent.any(axis=0)[places]] if drop else places
 
 
-def order(*keys: Any, na_last: Any = 1, decreasing: Any = 0) -> Any:
+def order(*keys: Any, na_last: Any = True, decreasing: Any = False) -> Any:
     if len({len(as_vector(key)) for key in keys}) > 1:
         raise Stop("argument lengths differ")
     return make(_ordering(list(map(as_vector, keys)), decreasing, na_last) + 1, "integer")

@@ -115,8 +115,20 @@ class Integer(Number):
 SINGLES = frozenset({Number, Integer, float, int})  # the types of one unnamed number
 
 
+class _Column(pd.Series):
+    """A column of a `Frame`. In R it does not carry the row names, so the packages must not pair it by them."""
+
+    paired_by_position = True
+
+
 class Frame(Operators, pd.DataFrame):
     """A DataFrame whose operators pair cells by position. Integer row labels count from 0, where R's count from 1."""
+
+    paired_by_position = True
+
+    def __getitem__(self, key: Any) -> Any:
+        part = super().__getitem__(key)
+        return _Column(part) if isinstance(part, pd.Series) else Frame(part)
 
 
 @dataclasses.dataclass(eq=False, repr=False)

@@ -152,9 +152,7 @@ shapes <- list2env(list(
   gMLE_pg = function(start, frame) like(unname(start), frame$start.par),
   LP_smooth = function(kept, frame) if (any(kept != 0)) like(kept, frame$CR) else unname(kept),
   Local_Mode = function(modes, frame) if (is.atomic(frame$x)) frame$x[match(modes, frame$x)] else modes,
-  weight_fun_univ = function(weights, frame) {
-    like(weights, frame$u, frame$alpha_0, frame$beta_0, frame$alpha.post.i, frame$beta.post.i)
-  },
+  weight_fun_univ = function(weights, frame) like(weights, frame$u),
   dpredBB = function(mass, frame) like(mass, frame$M, frame$N, frame$alpha, frame$beta, frame$tpred, frame$t),
   dpredPG = function(mass, frame) like(mass, frame$ypred),
   dpredEG = function(density, frame) like(density, frame$dt, frame$gm, frame$ypred),
