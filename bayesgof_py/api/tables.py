@@ -10,6 +10,7 @@ import numpy as np
 from bayesgof_py.api.inputs import warn_unused
 from bayesgof_py.rbase import checks
 from bayesgof_py.rbase.conditions import warn
+from bayesgof_py.rbase.labels import index_of
 from bayesgof_py.studies.families import NORMAL, POISSON, Family
 from bayesgof_py.studies.intake import as_studies
 from bayesgof_py.studies.rows import Studies
@@ -23,6 +24,8 @@ def _columns(table: Any, name: str, second: str) -> tuple[list[Any], list[Any]]:
     """The first two columns, by position as R reads them, and the headings of all."""
     if isinstance(table, Mapping) or (hasattr(table, "iloc") and table.ndim == 2):
         columns, headings = [column for _, column in itertools.islice(table.items(), 2)], list(table)
+        if hasattr(table, "iloc") and index_of(table) is None:  # a translated script's, whose labels R would drop
+            columns = [column.to_numpy() for column in columns]
     elif hasattr(table, "get_columns"):
         columns, headings = table.get_columns(), table.columns
     else:

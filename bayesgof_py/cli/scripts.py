@@ -8,7 +8,9 @@ import typer
 
 from bayesgof_py.io.files import as_path, replacing
 
-Script = Annotated[Path, typer.Argument(metavar="SCRIPT", help="The R script, or an R Markdown file.", show_default=False)]
+Script = Annotated[
+    Path, typer.Argument(metavar="SCRIPT", help="The R script, or an R Markdown file.", show_default=False)
+]
 Quirks = Annotated[bool, typer.Option("--quirks", help="Run inside r_quirks(), which reproduces R's wrong values too.")]
 
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from bayesgof_py.rbase.types import FloatArray
 
-
 # A shape is a fixed blend of conjugate priors: (weight, shift of the centre in widths, multiple of the width).
 Shape = tuple[tuple[float, float, float], ...]
 

@@ -34,7 +34,9 @@ def fonts_for(texts: Iterable[str]) -> list[str]:
     families, usual = list(rcParams["font.family"]), font_manager.findfont(font_manager.FontProperties())
     missing = set(map(ord, "".join(texts))) - font_manager.get_font(usual).get_charmap().keys()
     for font in font_manager.fontManager.ttflist if missing else ():
-        if "Last Resort" not in font.name and (found := missing & font_manager.get_font(font.fname).get_charmap().keys()):
+        if "Last Resort" not in font.name and (
+            found := missing & font_manager.get_font(font.fname).get_charmap().keys()
+        ):
             families.append(font.name)
             missing -= found
     return families

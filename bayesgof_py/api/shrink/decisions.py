@@ -39,7 +39,7 @@ def rows_labelled(index: pd.Index, study: Any, name: str = "study") -> NDArray[n
 
 
 class Decisions(ABC):
-    """Methods of `ShrinkFit`. Studies are compared across groups, a row counts `weights` times, a dropped one is NaN."""
+    """Methods of `ShrinkFit`. Groups are compared together, a row counts `weights` times, a dropped one is NaN."""
 
     family: str
     rows: Rows

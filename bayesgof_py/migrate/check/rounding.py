@@ -6,9 +6,9 @@ import numpy as np
 
 from bayesgof_py.api.fit import DSPrior, curve_fields, parts_of
 from bayesgof_py.api.results import frame
+from bayesgof_py.ds.conventions import CONVENTIONS
 from bayesgof_py.ds.estimate import Settings, selected
 from bayesgof_py.ds.model import tabulate
-from bayesgof_py.ds.conventions import CONVENTIONS
 from bayesgof_py.ds.moments import fit_moments
 
 _LAST_DIGITS = 1 + 2.0**-50 * np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (2, 2), (-2, 2), (2, -2), (-2, -2)])
@@ -16,7 +16,7 @@ _REACH = 3.0  # R's value is one more draw of what these few show
 
 
 def with_rs_rounding(ours: DSPrior, theirs: DSPrior) -> DSPrior | None:
-    """Our fit, made again from R's g and R's coefficients; or None, unless g's last digits move ours as far as those."""
+    """Our fit, made again from R's g and coefficients; or None, unless g's last digits move ours as far as those."""
     fit, g = parts_of(ours), parts_of(theirs).model.g
     if theirs.LP_max_uns is None or len(theirs.LP_max_uns) != fit.max_order:
         return None

@@ -207,7 +207,9 @@ def judge(program: Program, theirs: Run, task: dict[str, Any], run: Runner) -> V
     timed = causes.influences(program.scopes, program.statements, clocked)
     outcomes = {key: outcome for key, outcome in _outcomes(ours, theirs, task).items() if not timed.get(key)}
     failures: list[str] = []
-    explained = _explanations(program, {key for key in outcomes if outcomes[key].difference}, theirs, task, run, failures)
+    explained = _explanations(
+        program, {key for key in outcomes if outcomes[key].difference}, theirs, task, run, failures
+    )
     variables, printed = list[Comparison](), list[Comparison]()
     for key, outcome in outcomes.items():
         name = key if isinstance(key, str) else f"printed at {_where(program, program.statements[key].line)}"

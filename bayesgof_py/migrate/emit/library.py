@@ -29,7 +29,7 @@ IMPORTS = {
 PACKAGES = words("BayesGOF predictiveInference base stats graphics grDevices utils methods magrittr")
 _ONE_NUMBER = NUMBERS.element()
 CONSTANTS = {
-    **{name: Code(f"r.{name}") for name in words("NA_character_ letters LETTERS")},
+    **{name: Code(f"r.{name}", Fact(shape="vector")) for name in words("NA_character_ letters LETTERS")},
     **{name: Code(f"r.{name}", _ONE_NUMBER) for name in words("NA_real_ NA_integer_ NaN Inf")},
     "NA": Code("r.NA", dataclasses.replace(LOGICAL, single=True, shape="vector")),
     ".Machine": Code("r.MACHINE"),

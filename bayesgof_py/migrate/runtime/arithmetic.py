@@ -66,6 +66,10 @@ def _power(x: Floats, y: Floats) -> Floats:
     return np.where((x < 0) & (np.isinf(y) | (np.floor(y) < y)), np.nan, np.power(x, y))
 
 
+def _remainder(x: Floats, y: Floats) -> Floats:
+    return np.where(y == 0, np.nan, x % y + 0.0)  # R's zero has no sign
+
+
 def _quotient(x: Floats, y: Floats) -> Floats:
     return np.where(np.isinf(x), x / y, x // y)
 
@@ -82,7 +86,7 @@ COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": oper
 COMPARISONS |= {"==": operator.eq, "!=": operator.ne}
 _SAFE_ON_FLOATS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _NUMERIC: dict[str, Callable[[Floats, Floats], Floats]] = {**_SAFE_ON_FLOATS, "/": operator.truediv, "^": _power}
-_NUMERIC |= {"%%": operator.mod, "%/%": _quotient, "&": _and, "|": _or}
+_NUMERIC |= {"%%": _remainder, "%/%": _quotient, "&": _and, "|": _or}
 _SHORT = words("+ - * / ^")
 _UFUNC_SYMBOLS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "power": "^", "remainder": "%%"}
 _UFUNC_SYMBOLS |= {"floor_divide": "%/%", "matmul": "%*%", "bitwise_and": "&", "bitwise_or": "|", "equal": "=="}
@@ -211,24 +215,29 @@ def _with_attributes(result: Vector, *operands: Vector) -> Vector:
 
 def _on_frames(symbol: str, left: Any, right: Any) -> Any:
     frame = left if isinstance(left, pd.DataFrame) else right
-    if symbol not in _NUMERIC or symbol in "&|":
+    if symbol == "%*%" or not frame.size:
         return binary(symbol, *(frame_matrix(x) if isinstance(x, pd.DataFrame) else x for x in (left, right)))
 
     def split(operand: Any) -> list[Vector]:
         if not isinstance(operand, pd.DataFrame):
             vector = as_vector(operand)
+            if not 0 < len(vector) <= frame.size or vector.kind == "list" or vector.levels is not None:
+                raise unsupported(f"{symbol} on a data frame is supported with a vector that is no longer than it")
             return [Vector(part, vector.kind) for part in np.split(recycle(vector.values, frame.size), frame.shape[1])]
         if operand.shape != frame.shape:
             raise RError(f"{symbol} is only defined for equally sized data frames.")
         return columns_of(operand)
 
     columns = [as_vector(binary(symbol, x, y)) for x, y in zip(split(left), split(right), strict=True)]
-    return frame_of(frame.columns, columns, frame.index)
+    result = frame_of(frame.columns, columns, frame.index)
+    return frame_matrix(result) if symbol in (*COMPARISONS, "&", "|") else result
 
 
 def _matrix_product(x: Vector, y: Vector) -> Vector:
     if x.dim is None and y.dim is None:
-        left, right = ((1, len(x)), (len(y), 1)) if len(x) == len(y) else ((len(x), 1), (1, len(y)))
+        if len(x) != len(y) or not len(x):
+            raise unsupported("%*% is not supported for two vectors that are empty or differ in length")
+        left, right = (1, len(x)), (len(y), 1)
     else:
         left = x.dim or ((1, len(x)) if y.dim and len(x) == y.dim[0] else (len(x), 1))  # type: ignore[assignment]
         right = y.dim or ((len(y), 1) if len(y) == left[1] else (1, len(y)))  # type: ignore[assignment]
@@ -330,7 +339,7 @@ def not_(x: Any) -> Any:
     if x is None:
         raise Stop("invalid argument type")
     is_odd = isinstance(x, pd.DataFrame) or (not len(vector) and vector.kind in KINDS[3:])
-    if is_odd or vector.r_class or vector.extras or vector.levels is not None:
+    if is_odd or vector.r_class or vector.is_one_way() or vector.extras or vector.levels is not None:
         raise unsupported("! is supported for logical values and numbers")
     if vector.kind in KINDS[3:]:
         raise Stop("invalid argument type")

@@ -119,6 +119,11 @@ def _grid(margin: list[str], columns: list[list[str]], left: bool = False, above
     return "\n".join(line for block in blocks for line in heading + block)
 
 
+def _to_one_width(cells: list[str]) -> list[str]:
+    size = max(map(width, cells))
+    return [pad(cell, size) for cell in cells]
+
+
 def _layout_matrix(matrix: Vector, digits: int, quote: bool) -> str:
     rows, columns = matrix.dim or (0, 0)
     if not rows and not columns:
@@ -134,8 +139,10 @@ def _layout_matrix(matrix: Vector, digits: int, quote: bool) -> str:
         parts = [[text or "" for text in part] for part in matrix.values.reshape(columns, rows)]
     elif matrix.r_class == "table" and missing(matrix).any():
         raise unsupported("print: is not supported for a two-way table with NA")
-    elif matrix.r_class == "table" and matrix.kind == "double":  # its columns are formatted together
-        parts = np.array(format_alike(matrix.values, digits), dtype=object).reshape(columns, rows).tolist()
+    elif (
+        matrix.r_class == "table" and matrix.kind in ("double", "integer") and len(matrix)
+    ):  # its columns are formatted together
+        parts = np.array(_to_one_width(cells_of(matrix, digits)), dtype=object).reshape(columns, rows).tolist()
     else:
         parts = [cells_of(Vector(part, matrix.kind), digits, quote) for part in matrix.values.reshape(columns, rows)]
     body = [[name, *cells] for name, cells in zip(header, parts, strict=True)]

@@ -92,6 +92,8 @@ def _evaluated(distribution: Any, method: str, x: Floats, arguments: tuple[Any, 
     elif discrete:
         x = np.floor(x + 1e-7)
     found = np.array(getattr(distribution, method)(x, *arguments))
+    if method.endswith(("pdf", "pmf")):  # nothing lies at an infinity
+        found = np.where(np.isinf(x) & np.isnan(found) & ~np.isnan(low), -np.inf if method[0] == "l" else 0, found)
     if method in ("logcdf", "logsf") and distribution.name != "norm":
         for place in np.flatnonzero((found < _LOG_TINY) & (x >= low if discrete else x > low) & (x < high)):
             law = distribution(*(np.broadcast_to(argument, x.shape)[place] for argument in arguments))
@@ -117,6 +119,8 @@ def _family(
             for parameter, value in zip(own, given, strict=True)
             if value is not None or parameter.default is not None
         }
+        if any(value is None for value in present.values()):
+            raise RError(f"{name}: a parameter is NULL.")
 
         def compute(points: Floats, *values: Floats) -> Floats:
             arguments = shapes(**dict(zip(present, values, strict=True)))
@@ -156,6 +160,8 @@ def _family(
             for p, value in zip(own, rest, strict=True)
             if value is not None or p.default is not None
         }
+        if any(value is None and p.default is not None for p, value in zip(own, rest, strict=True)):
+            raise RError(f"r{name}: a parameter is NULL.")
         try:
             values = np.asarray(draw(size, **given))  # type: ignore[misc]
         except ValueError as problem:

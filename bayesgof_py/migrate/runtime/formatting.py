@@ -23,6 +23,7 @@ from bayesgof_py.migrate.runtime.values import (
     floats,
     like,
     make,
+    not_a_number,
     number,
     only_shape,
     strings,
@@ -154,11 +155,13 @@ def format_(
     if not isinstance(trim, bool):
         raise unsupported("format: trim is supported as TRUE or FALSE")
     if isinstance(x, pd.DataFrame):
-        options = {"width": width, "scientific": scientific, "big_mark": big_mark}
+        if width:
+            raise unsupported("format: width is not supported for a data frame")
+        options = {"scientific": scientific, "big_mark": big_mark}
         columns = [as_vector(format_(column, trim, digits, nsmall, **options)) for column in columns_of(x)]
         return frame_of(x.columns, columns, x.index)
     vector = as_vector(x)
-    if vector.kind == "list" or not isinstance(scientific, bool | None):
+    if vector.kind == "list" or (vector.dim and vector.headings) or not isinstance(scientific, bool | None):
         raise unsupported("format is supported for vectors and matrices, with scientific TRUE or FALSE.")
     if vector.kind == "character" or vector.levels is not None:
         return _padded(vector, ["NA" if text is None else text for text in strings(vector)], width, left=True)
@@ -183,8 +186,11 @@ def formatC(
     letter = format or {"double": "g", "character": "s"}.get(vector.kind, "d")
     if letter not in ("s",) * (vector.kind == "character") + tuple("dfeEgG") * is_numeric(vector):
         raise unsupported(f"formatC: the format {letter!r} is not supported for {vector.kind} values")
-    if letter == "d" and (np.nan_to_num(vector.values, posinf=0.5, neginf=0.5) % 1).any():
-        raise unsupported('formatC: the format "d" is supported for whole numbers; round them first')
+    if (
+        letter == "d"
+        and ((vector.values > np.floor(vector.values)) | (abs(vector.values) >= 2**31) | not_a_number(vector)).any()
+    ):
+        raise unsupported('formatC: the format "d" is supported for whole numbers below 2^31; use format = "f"')
     if letter == "s" and "0" in text_of(flag):
         raise unsupported("formatC: the flag 0 is not supported for text")
     if digits is not None and not size:

@@ -167,6 +167,8 @@ def mapply(
     size = common_size(*(vector for _, vector in varying))
     rows = ([Named(name, vector.element(i % len(vector))) for name, vector in varying] for i in range(size))
     names = _own_names(varying[0][1]) if USE_NAMES and len(varying[0][1]) == size else None
+    if None in (names or ()):
+        raise unsupported("mapply: is not supported with NA among the names")
     results = build([_invoke(FUN, row + _spread(MoreArgs)) for row in rows], "list", names)
     return _collect(results) if _simplifies(SIMPLIFY) else results
 
@@ -213,6 +215,8 @@ def apply(X: Any, MARGIN: Any, FUN: Function, *args: Any, **named: Any) -> Any:
     if any(as_vector(result).kind == "list" for result in results):
         return build(results, "list", names)
     collected = _collect(build(results, "list", names))
+    if matrix.headings and as_vector(collected).dim:
+        raise unsupported("apply: is supported for a table only with one value from each row or column")
     return simplify(as_vector(collected).but(names=names)) if len(as_vector(collected)) == len(results) else collected
 
 

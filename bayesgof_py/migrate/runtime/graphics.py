@@ -299,4 +299,5 @@ def pretty(x: Any, n: Any = 5) -> Any:
     first, last = np.floor(low / unit + 1e-7), np.ceil(high / unit - 1e-7)
     if first == last:
         first, last = (first - 1, last) if first >= 0 else (first, last + 1)
-    return make(np.linspace(first * unit, last * unit, int(last - first) + 1))
+    is_whole = unit >= 1 and first * last > 0 and max(abs(first), abs(last)) * unit < 2**31
+    return make(np.linspace(first * unit, last * unit, int(last - first) + 1), "integer" if is_whole else "double")

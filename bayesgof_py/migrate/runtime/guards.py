@@ -36,6 +36,8 @@ _SHAPED = "frame matrix table summary extras"
 # The sorts of argument that the functions on the right refuse.
 _REFUSALS = {
     f"{_NOT_NUMBERS} frame summary": "mean median sd IQR mad quantile weighted_mean density",
+    "table": "quantile",
+    "logical": "numeric integer logical character",
     "text list factor frame summary null": "cumsum cumprod cummax cummin",
     f"{_NOT_NUMBERS} summary table": "var cor cov scale crossprod det solve diag rowSums colSums rowMeans colMeans",
     f"{_NOT_NUMBERS} {_SHAPED} empty": "pretty",

@@ -91,6 +91,7 @@ def take(vector: Vector, places: Any) -> Vector:
         None if vector.names is None else tuple(vector.names[p] if p < len(vector) else None for p in places.tolist())
     )
     table = {"r_class": vector.r_class, "headings": vector.headings} if vector.is_one_way() and len(places) > 1 else {}
+    table = {"r_class": "table"} if vector.r_class == "summaryDefault" and len(places) > 1 else table
     return Vector(source[places], vector.kind, names, levels=vector.levels, **table)  # type: ignore[arg-type]
 
 
@@ -266,6 +267,8 @@ def put(vector: Vector, places: Positions, value: Vector, added: list[str] | Non
         if not codes.keys() >= set(strings(value)) - {None}:
             warn("invalid factor level, NA generated", UserWarning)
         value = build([codes.get(label, NOT_AVAILABLE) for label in strings(value)], "integer")
+    if (vector.r_class or vector.is_one_way()) and value.kind in KINDS[3:] and value.kind != vector.kind:
+        raise unsupported("putting text or a list into a table is not supported")
     kind, size = widest([vector, value]), max(len(vector), places.max(initial=-1) + 1)
     values = _padded(coerce(vector, kind), size)
     values[places] = recycle(coerce(value, kind), len(places))
@@ -291,6 +294,11 @@ def set_index(x: Any, *keys: Any, value: Any) -> Any:
         return put(vector, places, new)
     added: list[str] = []
     places = _flat(vector, keys[0], added)
+    mask = keys[0] if isinstance(keys[0], Vector) and keys[0].kind == "logical" else NA
+    if mask is keys[0] and len(mask) > len(vector) and mask.values[-1] != 1:
+        if value is None or not vector.but(names=None).is_bare():
+            raise unsupported("a logical index that is longer than the value is supported only for a plain vector")
+        vector = as_vector(set_length(vector, len(mask)))
     if value is None and (x is None or vector.kind == "list"):
         return None if x is None else take(vector, np.setdiff1d(np.arange(len(vector)), places))
     return simplify(put(vector, places, new, added))
@@ -328,6 +336,8 @@ def _set_in_frame(frame: pd.DataFrame, keys: tuple[Any, ...], value: Any) -> Fra
     if (rows == ABSENT).any() and len(keys) == 2:
         raise RError("missing values are not allowed in subscripted assignments of data frames.")
     size = max(len(frame), rows.max(initial=-1) + 1)
+    if not new_names and chosen.max(initial=-1) >= len(columns) and as_vector(value).kind == "list":
+        raise unsupported("new columns from a list or a data frame are supported by name, not by position")
     names += new_names or [f"V{place + 1}" for place in range(len(columns), chosen.max(initial=-1) + 1)]
     columns = [take(column, np.arange(size)) for column in [*columns, *[NA] * (len(names) - len(columns))]]
     for place, part in zip(chosen, _by_column(value, len(rows), len(chosen)), strict=True):
@@ -341,6 +351,8 @@ def _set_in_frame(frame: pd.DataFrame, keys: tuple[Any, ...], value: Any) -> Fra
 def _by_column(value: Any, rows: int, columns: int) -> list[Vector]:
     """The value cut up to fill a block of a data frame."""
     vector = as_vector(value)
+    if vector.dim and vector.dim != (rows, columns):
+        raise unsupported("a matrix is supported as part of a data frame only where it fits exactly")
     if vector.kind == "list":
         if not len(vector) or len(vector) > columns:
             raise unsupported("a list is supported as new columns when it has an item for each, or fewer")
@@ -362,6 +374,7 @@ def set_item(x: Any, *keys: Any, value: Any) -> Any:
         raise unsupported("a data frame's column cannot be a data frame.")
     for key in keys:
         _check_one_key(as_vector(x), key)
+    keys = tuple(1 if key is True else key for key in keys)
     holds_anything = x is None or as_vector(x).kind == "list"
     if holds_anything and value is not None:
         return set_index(x, *keys, value=build([vec(value)], "list"))

@@ -10,6 +10,7 @@ from bayesgof_py.migrate.runtime.columns import as_array, row_labels
 from bayesgof_py.migrate.runtime.errors import RError, unsupported
 from bayesgof_py.migrate.runtime.indexing import index, set_index, take
 from bayesgof_py.migrate.runtime.values import (
+    KINDS,
     NA,
     Frame,
     Named,
@@ -124,6 +125,8 @@ def dimnames(x: Any) -> Any:
 
 
 def set_dim(x: Any, value: Any) -> Any:
+    if as_vector(value).kind in KINDS[3:]:
+        raise unsupported("dim<-: is supported with numbers")
     shape = None if value is None else tuple(map(int, floats(value)))
     if x is None or isinstance(x, pd.DataFrame) or as_vector(x).r_class or as_vector(x).is_one_way():
         raise unsupported("dim<-: is supported for a vector or a matrix")
@@ -138,7 +141,7 @@ def set_dim(x: Any, value: Any) -> Any:
 
 def _set_labels(x: Any, axis: int, value: Any) -> Any:
     labels = tuple(strings(value)) or None
-    if _shape(x) is None and labels is None and x is not None:
+    if _shape(x) is None and value is None and x is not None:
         return x
     if (
         as_vector(x).is_one_way()

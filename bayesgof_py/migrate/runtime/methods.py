@@ -72,6 +72,11 @@ def _relation(holds: Method, general: Method) -> Method:
     return method
 
 
+def _unsigned(method: str) -> Method:
+    compute = getattr(float, method)
+    return lambda x, y: compute(x, y) + 0.0  # R's remainder is never a negative zero
+
+
 def _power(x: Any, y: Any) -> float:
     x, y = x.real, y.real
     if not math.isfinite(x + y):
@@ -119,8 +124,9 @@ def attach() -> None:
                 on_numbers[method] = _on_doubles((lambda x, y: _power(y, x)) if reflected else _power, general)
             elif name == "floordiv":
                 on_integers[method] = _on_integers(getattr(float, method), general)
-            elif hasattr(float, method):
-                on_numbers[method] = _on_doubles(getattr(float, method), general)
+            elif method in vars(float):
+                compute = _unsigned(method) if name == "mod" else getattr(float, method)
+                on_numbers[method] = _on_doubles(compute, general)
                 if name != "truediv":
                     on_integers[method] = _on_integers(getattr(float, method), general)
     classes = {Operators: on_all, Number: on_vectors | on_numbers, Integer: on_integers}

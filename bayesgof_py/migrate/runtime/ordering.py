@@ -107,7 +107,8 @@ def duplicated(x: Any) -> Any:
     else:
         keys = _identities(as_vector(x))
     first = {key: place for place, key in reversed(list(enumerate(keys)))}
-    return make([first[key] != place for place, key in enumerate(keys)], "logical")
+    headings = () if isinstance(x, Vector) and x.dim else None  # R's answer for a matrix has one dimension
+    return make([first[key] != place for place, key in enumerate(keys)], "logical", headings=headings)
 
 
 def unique(x: Any) -> Any:

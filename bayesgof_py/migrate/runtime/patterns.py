@@ -51,8 +51,9 @@ def grep(pattern: Any, x: Any, ignore_case: Any = False, *, value: Any = False, 
 
 
 def _replaced(pattern: re.Pattern[str], replacement: Any, x: Any, fixed: Any, count: int) -> Any:
+    template = text_of(replacement)
+
     def filled(found: re.Match[str]) -> str:
-        template = text_of(replacement)
         return (
             template
             if fixed

@@ -1,5 +1,6 @@
 """`str`: the outline of a vector, a matrix, a list or a data frame."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from bayesgof_py.migrate.runtime.arithmetic import signif
 from bayesgof_py.migrate.runtime.display import cells_of, pad, width
 from bayesgof_py.migrate.runtime.errors import unsupported
 from bayesgof_py.migrate.runtime.matrices import dimnames
-from bayesgof_py.migrate.runtime.values import Vector, as_vector, build, floats, strings
+from bayesgof_py.migrate.runtime.values import Vector, as_vector, build, floats
 from bayesgof_py.migrate.runtime.vectors import names
 from bayesgof_py.rbase.result import RList
 
@@ -20,7 +21,9 @@ _KINDS = {"logical": "logi", "integer": "int", "double": "num", "character": "ch
 
 def _first_cells(vector: Vector, shown: int) -> str:
     part = Vector(vector.values[:shown], vector.kind)
-    cells = [text or "NA" for text in strings(part, 3)] if part.kind == "double" else cells_of(part, 3, quote=True)
+    cells = cells_of(part, 3, quote=True)
+    if part.kind == "double":  # R formats them alike, and then drops the zeros that this added
+        cells = [re.sub(r"\.0+(?=e|$)|(\.\d*[1-9])0+$", r"\1", cell) for cell in cells]
     return " ".join(cells + ["..."] * (len(vector) > shown))
 
 
@@ -64,7 +67,7 @@ def _outline(x: Any, indent: str = " ", in_frame: bool = False) -> list[str]:
         count = x.shape[1]
         title = f"'data.frame':\t{len(x)} obs. of  {count} variable{'s' * (count != 1)}{':' * (count > 0)}"
         return [title, *_items(vector, indent, True)]
-    is_special = vector.r_class or vector.extras or vector.headings or callable(x) or isinstance(x, RList)
+    is_special = vector.r_class or vector.extras or vector.headings is not None or callable(x) or isinstance(x, RList)
     if is_special or (vector.kind == "list" and vector.dim) or (vector.levels is not None and vector.names):
         raise unsupported("str: is supported for vectors, factors, matrices, lists and data frames")
     if vector.kind == "list":
@@ -73,7 +76,7 @@ def _outline(x: Any, indent: str = " ", in_frame: bool = False) -> list[str]:
     if vector.levels is not None:
         return [_factor(vector)]
     kind = "Named " * (vector.names is not None) + _KINDS[vector.kind]
-    sides = ", ".join(f"1:{side}" if side else "0 " for side in vector.dim or [len(vector)])
+    sides = ", ".join(f"1:{side}" if side > 1 else "1" if side else "0 " for side in vector.dim or [len(vector)])
     if not len(vector):
         line = f" {kind}[{sides}] " if vector.dim else f" {kind}(0) "
     else:

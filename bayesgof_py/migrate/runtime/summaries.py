@@ -29,6 +29,7 @@ from bayesgof_py.migrate.runtime.values import (
     make,
     missing,
     number,
+    simplify,
     strings,
     widest,
 )
@@ -207,7 +208,10 @@ def cor(x: Any, y: Any = None, *, method: str = "pearson") -> Any:
         return _between_columns(lambda a, b: _correlation(*(floats(rank(v)) + 0 * v for v in (a, b))), x, y)
     if method != "pearson":
         raise unsupported(f"method: {method!r} is not supported.")
-    return _between_columns(_correlation, x, y)
+    found = as_vector(_between_columns(_correlation, x, y))
+    if y is None and found.dim and len(as_vector(x).values) > 1:  # R's diagonal is 1 whatever is missing
+        found = found.but(values=np.where(np.eye(found.dim[0]).ravel(), 1.0, found.values))
+    return simplify(found)
 
 
 def var(x: Any, y: Any = None, na_rm: Any = False) -> Any:

@@ -148,6 +148,8 @@ def colon(from_: Any, to: Any) -> Any:
     """`from:to`, which includes both ends and may count down."""
     if not (len(as_vector(from_)) and len(as_vector(to))):
         raise Stop("argument of length 0")
+    if as_vector(from_).levels is not None or as_vector(to).levels is not None:
+        raise unsupported(": is not supported for a factor")
     start, end = (number(take(as_vector(limit), [0])) for limit in (from_, to))
     if not np.isfinite([start, end]).all():
         raise RError("the ends of a sequence must be finite numbers.")
@@ -174,6 +176,8 @@ def seq(from_: Any = None, to: Any = None, by: Any = None, length_out: Any = Non
     if by is None:
         return colon(number(from_), number(to))
     start, end, step = number(from_), number(to), number(by)
+    if np.isnan([start, end, step]).any():
+        raise RError("seq: from, to and by must not be missing.")
     if start != end and (step == 0 or (end - start) / step < 0):
         raise RError(f"seq: cannot get from {start:g} to {end:g} by {step:g}.")
     values = start + np.arange(int((end - start) / step + 1e-10) + 1 if start != end else 1) * step
