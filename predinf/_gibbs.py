@@ -121,7 +121,7 @@ def regression(
             for k in range(j, p + 1):
                 row[k] = weight * data[j, k]
             _absorb(merged, row, j)
-        squares = data[p, p] * data[p, p]
+        squares = float(data[p, p] * data[p, p])
         for j in range(p - 1, -1, -1):
             target, residual = merged[j, p] + norm(bits), data[j, p]
             for k in range(j + 1, p):

@@ -225,6 +225,6 @@ def rpredNormReg(
         betas, variances = _gibbs_draws(count, data, n, prior, noise_prior, generator)
     predictions = rnorm(len(rows) * count, 0, np.sqrt(variances), rng=generator).reshape(len(rows), count)
     predictions += rows @ betas.T
-    labels = index_of(Xpred) if np.ndim(Xpred) == 2 else None
+    labels = index_of(Xpred) if getattr(Xpred, "ndim", 0) == 2 else None
     names = (None if index is None else tuple(index.tolist()) for index in (labels, columns))
     return RegressionDraws(simplify(betas), simplify(variances), simplify(predictions), *names)

@@ -102,6 +102,7 @@ class DSPrior(RList):
         index = index_of(data)
         if is_default(index):
             index = pd.RangeIndex(len(data)) if self.has_labels else None
+        size: FloatArray | None
         if isinstance(data, pd.DataFrame):
             y, size = _columns(data, "y", family.size_column)
         else:
@@ -155,8 +156,8 @@ class DSPrior(RList):
         >>> fit.posterior([0, 4], 14).mean().round(3).tolist()
         [0.068, 0.19]
         """
-        fit, single = self._parts, np.ndim(y) == 0 and np.ndim(n) == 0
-        if np.size(y) == 1 < np.size(n):
+        fit, single = self._parts, np.ndim(y) == 0 and (n is None or np.ndim(n) == 0)
+        if n is not None and np.size(y) == 1 < np.size(n):
             y = np.full(np.size(n), checks.as_number(y, "y"))
         if fit.family is POISSON:
             studies = fit.new_studies(y, None, n, ("y", "trials", "n"))

@@ -139,13 +139,13 @@ def DS_gof_test(
     >>> bg.DS_gof_test(fit, iters=99, rng=1).p_value < 0.1
     True
     """
-    fit, count, level = checked_parts(fit, "fit"), as_replicates(iters), checks.as_level(level)
-    rows, conjugate, observed = conjugate_departure(fit, "fit")
+    parts, count, level = checked_parts(fit, "fit"), as_replicates(iters), checks.as_level(level)
+    rows, conjugate, observed = conjugate_departure(parts, "fit")
     if conjugate.obstacle:
         warn(f"fit: {conjugate.obstacle}, so no test can tell one shape of prior from another.", AccuracyWarning)
     if rows.count > MAX_DRAWS:
         raise ValueError(f"fit: has {rows.count:,.0f} studies, too many to simulate; use fit.summary().")
-    family, size, order = fit.family, rows.expanded().size, len(observed.coefficients)
+    family, size, order = parts.family, rows.expanded().size, len(observed.coefficients)
     null = gof.null_departures(family, conjugate.g, size, order, count, rng, workers, progress).values
     statistics = np.array([found.statistic for found, _ in null])
     curves = 1 + np.array([found.coefficients for found, _ in null]) @ lp_basis(U_GRID, order)[:, 1:].T

@@ -54,7 +54,7 @@ def _interpolation(nodes: int = 36) -> tuple[FloatArray, FloatArray, FloatArray]
     return (
         special.ndtr(points * scores[-1]),
         chebyshev.chebvander(scores / scores[-1], nodes - 1) @ to_series,
-        to_series[-2:],
+        to_series[-2:].astype(float),
     )
 
 

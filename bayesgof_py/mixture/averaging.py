@@ -132,8 +132,8 @@ def sample(
         np.exp(atoms.log_prior[0, 0]).sum() * hyperprior.COUNT[0],
     )
     conjugate = float(plain / before / (plain / before + (1 - plain) / (1 - before)))
-    draw, atom = entries.row.astype(np.int32), atom.astype(np.int32)
-    return PriorDraws(atoms.a[used], atoms.b[used], draw, atom, entries.data, atoms.net, conjugate, error), used
+    draw, place = entries.row.astype(np.int32), atom.astype(np.int32)
+    return PriorDraws(atoms.a[used], atoms.b[used], draw, place, entries.data, atoms.net, conjugate, error), used
 
 
 def local_priors(table: Table, draws: PriorDraws, used: NDArray[np.intp]) -> LocalPriors:

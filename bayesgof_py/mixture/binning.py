@@ -14,6 +14,7 @@ from bayesgof_py.studies.rows import Studies
 
 _MOST_BINS = 2500
 _EXACT_UP_TO = 40
+_FINEST = 2.718281828e-4  # not round, so that rounded data do not fall on the edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ def binned(scale: Scale, placed: Placed, survey: Survey, grid: Grid) -> tuple[Pl
     few = scale.few_events(studies)
     log_size = np.log(studies.size / studies.size[0])
     # A bin of width h hides a variance of h^2 / 12, which must stay below the sampling error, or be made up for.
-    step = 1e-4 * np.e if studies.count <= _EXACT_UP_TO else scale.coarseness * studies.count**-0.11
+    step = _FINEST if studies.count <= _EXACT_UP_TO else scale.coarseness * studies.count**-0.11
     while True:
         level = np.rint(log_blur / (0.6 * step))
         place = np.rint((z - survey.centre) / (step * survey.typical_noise * np.exp(0.6 * step * level)))
@@ -57,7 +58,7 @@ def binned(scale: Scale, placed: Placed, survey: Survey, grid: Grid) -> tuple[Pl
         if cell.max() < _MOST_BINS:
             break
         step *= 1.25
-    weight = np.bincount(cell, studies.weight)
+    weight = np.bincount(cell, studies.weight).astype(float)
 
     def average(values: FloatArray, scatter: bool = False) -> FloatArray:
         if scatter:

@@ -115,7 +115,8 @@ class Blends:
             if not busy.any():
                 break
             kept = busy[column]
-            column, weight, a, b, mode, height = (values[kept] for values in (column, weight, a, b, mode, height))
+            column = column[kept]
+            weight, a, b, mode, height = (values[kept] for values in (weight, a, b, mode, height))
         return law.from_line(x)
 
     def _start(self, target: FloatArray) -> tuple[FloatArray, FloatArray]:

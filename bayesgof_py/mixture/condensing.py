@@ -71,7 +71,7 @@ def merged(scale: Scale, weight: FloatArray, priors: Pair, t: Values, n: Values)
     sd = law.sd(*scale.worth(mean, precision))
     part = _classes(mean, share, _classes(np.log(sd), share, column, _WIDTH_CUTS), _PLACE_CUTS)
 
-    total = np.bincount(part, share, columns * PARTS)
+    total = np.bincount(part, share, columns * PARTS).astype(float)
     live = np.flatnonzero(total)
 
     def average(values: FloatArray) -> FloatArray:

@@ -83,5 +83,6 @@ def separating(design: Design, values: FloatArray, studies: Studies, bounded: bo
             )
             found.append((present > 0) & ((events == 0) | (others == 0)))
         else:
-            found.append([column[some].max() <= column[not_all].min() or column[some].min() >= column[not_all].max()])
+            low, high = column[not_all].min(), column[not_all].max()
+            found.append(np.array([column[some].max() <= low or column[some].min() >= high]))
     return np.concatenate(found)

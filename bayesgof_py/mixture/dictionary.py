@@ -31,7 +31,7 @@ class Dictionary:
     blend: sparse.csr_array
     net: FloatArray  # the safety net's weights, which every mixture has
     log_prior: FloatArray  # 2 x shapes x centres x widths
-    grid: object
+    grid: "Grid"
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +114,8 @@ def _widths(survey: Survey, centres: Axis) -> Axis:
 
 
 def _nearest(grid: FloatArray, values: FloatArray) -> NDArray[np.intp]:
-    return np.searchsorted((grid[1:] + grid[:-1]) / 2, values)
+    # Just off the middle, which values can hit exactly: rounding, and so the units, would then decide.
+    return np.searchsorted(grid[:-1] + 0.500001 * np.diff(grid), values)
 
 
 def _blend(centres: FloatArray, widths: FloatArray) -> sparse.csr_array:

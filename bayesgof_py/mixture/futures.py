@@ -1,6 +1,8 @@
 """The distribution of a future observation, whose theta has a mixture of conjugate laws."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,7 +44,7 @@ class Future:
         inside = (y >= 0) & (y < self.highest())
         result = ((y < 0) == upper).astype(float)
         some = self.take(np.flatnonzero(inside))
-        result[inside] = some.theta.average(lambda *values: self.tail(*values, upper), y[inside], some.size)
+        result[inside] = some.theta.average(partial(self.tail, upper=upper), y[inside], some.size)
         return result.clip(0, 1)
 
     def cdf(self, y: FloatArray) -> FloatArray:
@@ -151,7 +153,7 @@ def _measurements(theta: Blends, se: FloatArray) -> Blends:
     return Blends(theta.scale, theta.weight, theta.a, theta.b + se**2)
 
 
-_KINDS = {"Normal": _measurements, "Binomial": _Successes, "Poisson": _Events, "Exponential": _Waits}
+_KINDS: dict[str, Callable[[Blends, FloatArray], Future | Blends]] = {"Normal": _measurements, "Binomial": _Successes, "Poisson": _Events, "Exponential": _Waits}
 
 
 def future(theta: Blends, size: FloatArray) -> Future | Blends:

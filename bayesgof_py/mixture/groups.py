@@ -163,7 +163,7 @@ def fit_groups(
             )
         )
     single = len(plans) == 1
-    tasks = [Task(family, rows.studies.take(some), *design, seed, progress and single) for some, *design in plans]
+    tasks = [Task(family, rows.studies.take(some), x, kinds, seed, progress and single) for some, x, kinds in plans]
     fits = run_tasks(fit, tasks, workers=None if single else workers, progress=progress and not single, label="shrink")
 
     model_of = np.where(alone, alone.cumsum() - 1, len(fits) - 1)

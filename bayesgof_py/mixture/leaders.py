@@ -34,7 +34,7 @@ def _room(above: FloatArray, weight: FloatArray, m: int) -> FloatArray:
     chance, trials = above[unsure], weight[unsure]
     places = m - weight[sure].sum()
     period = 2 * max(len(_FREQUENCIES), int(6 * np.sqrt(trials @ (chance * (1 - chance))) + 2)) + 1
-    least = round(trials @ chance) - period // 2
+    least = round(float(trials @ chance)) - period // 2
     if not least <= places <= least + period:
         return np.full(len(weight), float(places > least))
 
@@ -59,7 +59,7 @@ def _room(above: FloatArray, weight: FloatArray, m: int) -> FloatArray:
 
 def _between(blends: Blends, left: _Cut, right: _Cut, doubt: FloatArray) -> float:
     """Where a typical one of the doubtful studies has half of what it has in this piece."""
-    some = np.unique(quantile(np.arange(len(doubt)), doubt, (np.arange(15) + 0.5) / 15))
+    some = np.unique(quantile(np.arange(len(doubt), dtype=float), doubt, (np.arange(15) + 0.5) / 15)).astype(np.intp)
     level = (1 - (left.above[some] + right.above[some]) / 2).clip(1e-14, 1 - 1e-14)
     with np.errstate(divide="ignore"):
         x = np.sort(blends.scale.family.law.to_line(blends.take(some).ppf(level, 1e-2)))[len(some) // 2]

@@ -41,7 +41,7 @@ class Uniforms:
     """A bit generator's uniforms, drawn ahead in batches from a copy. It moves on only at `settle`."""
 
     def __init__(self, bits: BitGenerator) -> None:
-        spares = vars(_spares)
+        spares = vars(_spares).setdefault("by_type", {})
         if type(bits) not in spares:
             spares[type(bits)] = Generator(copy.deepcopy(bits))
         self.bits, self.ahead = bits, spares[type(bits)]
@@ -115,7 +115,7 @@ def teach_numba() -> None:
 
     def uniform(bits: Any) -> Any:
         if isinstance(bits, types.BaseTuple):
-            return lambda bits: scaled(call_for_word(bits[0], bits[1]))
+            return lambda bits: scaled(call_for_word(bits[0], bits[1]))  # type: ignore[call-arg]
         return lambda bits: scaled(bits.integers(0, 2**32))
 
     betainc, gammainc = _scipy_function("betainc", 3), _scipy_function("gammainc", 2)

@@ -93,7 +93,7 @@ class Law(ABC):
     def line_reach(self, deviations: Values, a: Values, b: Values) -> FloatArray:
         """Roughly the offsets at which `line_drop` is deviations^2 / 2, with the sign of `deviations` (never 0)."""
 
-    def line_cdf(self, x: FloatArray, a: float, b: float) -> FloatArray:
+    def line_cdf(self, x: FloatArray, a: Values, b: Values) -> FloatArray:
         return self.cdf(self.from_line(x), a, b)
 
     def line_ppf(self, u: FloatArray, a: float, b: float) -> FloatArray:
@@ -152,7 +152,7 @@ class Beta(Law):
             offset = offset - (self.line_drop(offset, a, b) - deviations**2 / 2) / slope
         return offset
 
-    def line_cdf(self, x: FloatArray, a: float, b: float) -> FloatArray:
+    def line_cdf(self, x: FloatArray, a: Values, b: Values) -> FloatArray:
         # Theta rounds to 1 long before a small b runs out of mass, so the upper half is taken by symmetry.
         upper, depth = x > 0, -np.abs(x)
         near, far = np.where(upper, b, a), np.where(upper, a, b)
@@ -213,7 +213,7 @@ class Gamma(Law):
     def line_reach(self, deviations: Values, a: Values, b: Values) -> FloatArray:
         return _log_gamma_reach(a, deviations)
 
-    def line_cdf(self, x: FloatArray, a: float, b: float) -> FloatArray:
+    def line_cdf(self, x: FloatArray, a: Values, b: Values) -> FloatArray:
         z = x - np.log(b)
         with np.errstate(over="ignore"):
             return np.where(z < _DEEP, np.exp(a * z - special.gammaln(a + 1)), special.gammainc(a, np.exp(z)))

@@ -123,7 +123,7 @@ ZERO_TRUNCATED = replace(
 
 def quantile(values: FloatArray, level: float | list[float], weights: FloatArray | None = None) -> FloatArray:
     """One of the values, so that a weight equals as many repeated rows."""
-    return np.quantile(values, level, weights=weights, method="inverted_cdf")
+    return np.asarray(np.quantile(values, level, weights=weights, method="inverted_cdf"))
 
 
 def vague(centres: FloatArray, widths: FloatArray, weights: FloatArray | None = None) -> BoolArray:

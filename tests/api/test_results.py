@@ -123,10 +123,10 @@ def test_the_shrinkage_plot_shows_each_study(statistic):
 def test_heavy_libraries_load_on_first_use():
     code = """
 import sys, bayesgof_py as bg, predinf
-heavy = {"numba", "matplotlib", "statsmodels", "rdata", "tqdm", "rpy2", "scipy.stats", "scipy.optimize"}
+heavy = {"numba", "matplotlib", "statsmodels", "tqdm", "rpy2", "scipy.stats", "scipy.optimize"}
 print(sorted(heavy & set(sys.modules)))
 bg.DS_posterior_reduce(bg.DS_prior(bg.data("rat"), family="Binomial", LP_type="MaxEnt"))
 print(sorted(heavy & set(sys.modules)))
 """
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert (printed.stdout, printed.stderr) == ("[]\n['scipy.optimize']\n", "")
+    assert (printed.stdout, printed.stderr) == ("[]\n[]\n", "")

@@ -15,7 +15,6 @@ ROUNDING = 1e-6  # searches stop at about the square root of the machine's preci
 R_SEARCH = 2e-3  # R's Nelder-Mead and L-BFGS-B stop far sooner than that
 MONTE_CARLO = 0.05
 CHAINS = {"chains": 2, "sweeps": 1000, "rng": 1, "progress": False}
-R_GRID = "R sums over a fixed grid of θ"
 
 
 @dataclass(frozen=True)
@@ -68,8 +67,9 @@ def starts():
             def normal(d, exact=exact, method=method, **weights):
                 return moments(*bg.gMLE_nn(d.y, d.n, method=method, exact=exact, **weights).estimate)
 
-            breaks = {} if exact and method == "REML" else {"empty": "by its definition it counts every study"}
-            yield start(bg.gMLE_nn, f"{method}-{mode}", NORMAL, normal, tolerance=tolerance, breaks=breaks)
+            breaks = {} if method == "REML" else {"empty": "by its definition it counts every study"}
+            closeness = ROUNDING if method in ("DL", "SJ") else tolerance  # these two have no search
+            yield start(bg.gMLE_nn, f"{method}-{mode}", NORMAL, normal, tolerance=closeness, breaks=breaks)
     yield start(bg.gMLE_eg, "", TIMES, lambda d, **weights: gamma_moments(*bg.gMLE_eg(d.y, **weights)))
 
 

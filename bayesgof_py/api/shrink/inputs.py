@@ -119,7 +119,7 @@ def read(
     values = coding.values(named, length, index)
     found = {y if isinstance(y, str) else "y": studies.y, size_name: studies.size, "weights": studies.weight}
     found |= dict(zip(coding.names, values.T, strict=True))
-    group, by_names, groups = np.zeros(length), (), None
+    group, by_names, groups = np.zeros(length), tuple[str, ...](), None
     if by is not None:
         labels, by_names = _group_labels(by, data, index, length)
         groups = columns.levels_of(labels[~_gaps(found, index, None)])

@@ -77,7 +77,7 @@ class TruncatedLikelihood:
         start = max(self.log_shapes, key=profile)
         best = self._best_scale(float(np.exp(_highest(profile, start - _STEP, start + _STEP)[0])))
         shape, scale = best.g
-        if self.max_count is not None and not best.beats(self.loglik(shape, scale * np.e)):
+        if self.max_count is not None and not best.beats(self.loglik(shape, scale * np.exp(1))):
             raise NoMaximumError("up to max_count the frequencies fall too slowly for any finite scale")
         if not best.beats(self._best_scale(_VANISHING_SHAPE).loglik):
             raise NoMaximumError(

@@ -72,7 +72,7 @@ class Content:
             sure = chance >= SURE
             order = np.lexsort((-distance, -chance.round(3)))[: np.clip(sure.sum(), 1, _MOST_NAMED)]
             table = self.with_intervals(order).assign(chance=chance[order])
-            found.append(Side(name, round(self.weight @ sure), float(self.weight @ (sure * (1 - chance))), table))
+            found.append(Side(name, round(float(self.weight @ sure)), float(self.weight @ (sure * (1 - chance))), table))
         return found
 
     def all_pictures(self) -> dict[str, Callable[[Axes], object]]:

@@ -107,7 +107,7 @@ def _by_label(table: Table, labels: dict[int, dict[int, str]], amounts: FloatArr
     """The totals among the labelled rows of each column, and the rows that are called totals but may not be."""
     named = {row: label for column in reversed(labels.values()) for row, label in column.items()}
     says_total = {row for column in labels.values() for row, label in column.items() if _SAYS_TOTAL.search(label)}
-    sure, claimed, doubtful = set(), set(), set(says_total)
+    sure, claimed, doubtful = set[int](), set[int](), set(says_total)
     for place, column in labels.items():
         plain = [row for row, label in column.items() if _PLAIN.fullmatch(label)]
         sample = table.columns[place].sample.tolist()

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from bayesgof_py.migrate.emit.operators import BINARY
 from bayesgof_py.migrate.emit.scopes import Scope, Scopes, Variable, bindings
 from bayesgof_py.migrate.parse.syntax import Call, Function, Name, Node, children, is_call, literal_name, walk
+from bayesgof_py.migrate.runtime.matching import words
 
 # These keep no hold on their arguments' memory.
-_READERS = {*BINARY, "length", "nrow", "ncol", "sum", "mean", "sd", "var", "min", "max", "any", "all", "cat", "which"}
+_READERS = {*BINARY} | words("length seq_along nrow ncol sum mean sd var min max any all cat which")
 
 
 def _shares(node: Node, name: str, own: set[str]) -> bool:

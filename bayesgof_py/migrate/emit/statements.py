@@ -102,7 +102,8 @@ class Statements(Calls):
     def statement(self, node: Node, sink: Sink, check: Callable[[list[str]], None] | None = None) -> None:
         """Translate a statement or, failing that, leave its R code and a line that raises."""
         self.comments_before(node.start)
-        self.space(node.line)
+        if not self.source[self.source.rfind("\n", 0, node.start) + 1 : node.start].strip():
+            self.space(node.line)
         before = len(self.lines), self.comments_done, len(self.problems)
         try:
             self.emit(node, sink)

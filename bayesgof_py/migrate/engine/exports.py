@@ -59,7 +59,8 @@ def function(name: str) -> Callable[..., Any]:
     """An exported function. No other name can be reached."""
     for package, module in PACKAGES.items():
         if name in functions(package):
-            return {"DS_summary": _summary, "shrink": _shrink}.get(name) or getattr(module, name)
+            own: dict[str, Callable[..., Any]] = {"DS_summary": _summary, "shrink": _shrink}
+    return own.get(name) or getattr(module, name)
     raise ValueError(f"{name!r:.60} is not a function of the port; write the stand-ins again with bayesgof r-library.")
 
 

@@ -24,7 +24,8 @@ def deparse(node: Node | None) -> str:
     if isinstance(node, Constant):
         if node.kind == "string":
             return '"' + node.text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
-        return format_number(number_value(node.text)) + "L" * node.text.endswith("L")
+        value = number_value(node.text)
+        return f"{value:.0f}L" if node.text.endswith("L") else format_number(value)
     if not isinstance(node, Call):
         return node.name if isinstance(node, Name) else "" if node is None else "function"
     parts = [f"{name} = {deparse(value)}" if name else deparse(value) for name, value in node.arguments]

@@ -209,7 +209,10 @@ def _with_attributes(result: Vector, *operands: Vector) -> Vector:
         if not arrays or donor.is_one_way():
             result.names = donor.names or result.names
         result.extras = donor.extras or result.extras
-        result.r_class, result.headings = donor.r_class or result.r_class, donor.headings or result.headings
+        result.r_class, result.headings = (
+            donor.r_class or result.r_class,
+            result.headings if donor.headings is None else donor.headings,
+        )
     return result if result.dim is None else result.but(names=None)
 
 
@@ -221,7 +224,12 @@ def _on_frames(symbol: str, left: Any, right: Any) -> Any:
     def split(operand: Any) -> list[Vector]:
         if not isinstance(operand, pd.DataFrame):
             vector = as_vector(operand)
-            if not 0 < len(vector) <= frame.size or vector.kind == "list" or vector.levels is not None:
+            if (
+                vector.dim not in (None, frame.shape)
+                or not 0 < len(vector) <= frame.size
+                or vector.kind == "list"
+                or vector.levels is not None
+            ):
                 raise unsupported(f"{symbol} on a data frame is supported with a vector that is no longer than it")
             return [Vector(part, vector.kind) for part in np.split(recycle(vector.values, frame.size), frame.shape[1])]
         if operand.shape != frame.shape:

@@ -53,7 +53,7 @@ def warning(*parts: Any, call_: Any = True) -> str:
 def stopifnot(*conditions: Any, **named: Any) -> None:
     for place, (name, condition) in enumerate(arguments(conditions, named), 1):
         flags = as_vector(condition)
-        if flags.kind != "logical" or not (flags.values == 1).all():
+        if condition is None or flags.kind != "logical" or not (flags.values == 1).all():
             raise Stop(name) if name else RError(f"stopifnot: condition {place} is not all TRUE.")
 
 

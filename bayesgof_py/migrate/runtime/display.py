@@ -29,6 +29,7 @@ from bayesgof_py.migrate.runtime.values import (
     build,
     entries,
     floats,
+    is_not_available,
     missing,
     not_a_number,
     number,
@@ -189,6 +190,8 @@ def summary_cells(summary: Vector, digits: int) -> list[str]:
     if summary.kind != "double":
         return cells_of(summary, digits)
     values = summary.values[:6]
+    if is_not_available(values).any() and len(summary) == 6:
+        raise unsupported("print: is not supported for a summary that was given NA")
     largest = abs(values[np.isfinite(values)]).max(initial=0)
     tidy = floats(round_(values, max(0, digits - np.log10(largest)) if largest else digits))
     return cells_of(build(tidy), max(3, digits - 3)) + [f"{count:.0f}" for count in summary.values[6:]]
@@ -264,7 +267,7 @@ def unmark() -> None:
 def show(x: Any) -> None:
     """Print a function's result as R's top level would: as it was marked, and otherwise unless it is None."""
     marked, shown = _MARK.get() or (None, False)
-    is_marked = marked is x or (type(marked) in SINGLES and type(x) is Number and float(marked) == float(x))
+    is_marked = marked is x or (type(marked) in SINGLES and type(x) is Number and number(marked) == float(x))
     if shown if is_marked else x is not None:
         print_(x)
     unmark()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from bayesgof_py.migrate.runtime import shortcuts
@@ -119,8 +120,8 @@ def _family(
             for parameter, value in zip(own, given, strict=True)
             if value is not None or parameter.default is not None
         }
-        if any(value is None for value in present.values()):
-            raise RError(f"{name}: a parameter is NULL.")
+        if any(value is None for value in present.values()) or isinstance(x, pd.DataFrame):
+            raise RError(f"{name}: an argument is NULL or a data frame.")
 
         def compute(points: Floats, *values: Floats) -> Floats:
             arguments = shapes(**dict(zip(present, values, strict=True)))
@@ -161,7 +162,7 @@ def _family(
             if value is not None or p.default is not None
         }
         if any(value is None and p.default is not None for p, value in zip(own, rest, strict=True)):
-            raise RError(f"r{name}: a parameter is NULL.")
+            raise unsupported(f"r{name}: a parameter is NULL")
         try:
             values = np.asarray(draw(size, **given))  # type: ignore[misc]
         except ValueError as problem:

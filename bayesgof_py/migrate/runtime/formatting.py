@@ -99,7 +99,7 @@ def sprintf(fmt: Any, *values: Any) -> Any:
         raise Stop("'fmt' is not a character vector")
     templates, vectors = strings(fmt), list(map(as_vector, values))
     size = common_size(templates, *vectors)
-    if size and any(size % len(each) for each in (templates, *vectors)):
+    if size and any(size % length for length in (len(templates), *map(len, vectors))):
         raise Stop("arguments cannot be recycled to the same length")
 
     def fill(row: int) -> str:
@@ -193,6 +193,8 @@ def formatC(
         raise unsupported('formatC: the format "d" is supported for whole numbers below 2^31; use format = "f"')
     if letter == "s" and "0" in text_of(flag):
         raise unsupported("formatC: the flag 0 is not supported for text")
+    if letter == "s" and not size:
+        size = max((len(text or "NA") for text in vector.values), default=0)
     if digits is not None and not size:
         size = count(digits) + 1
     precision = "" if letter in "ds" else f".{4 if digits is None else count(digits)}"

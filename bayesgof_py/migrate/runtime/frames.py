@@ -100,7 +100,9 @@ def data_frame(
     columns = [take(column, np.arange(size) % max(1, len(column))) for column in columns]
     if stringsAsFactors:
         columns = [factor(column) if column.kind == "character" else column for column in columns]
-    offered = (rows for *_, rows in parts if rows is not None and row_names is False)
+    offered = [rows for *_, rows in parts if rows is not None and row_names is False]
+    if any(name is None for rows in offered for name in rows):
+        raise unsupported("data.frame: is not supported with NA among the names")
     rows = next(
         (
             pd.Index(list(rows))

@@ -125,7 +125,10 @@ def _collect(results: Vector) -> Any:
 
 
 def _own_names(x: Vector) -> Any:
-    return x.names or (tuple(x.values) if x.kind == "character" else None)
+    names = x.names or (tuple(x.values) if x.kind == "character" else None)
+    if names and (None in names or not any(names)):
+        raise unsupported("results cannot be named by text that is NA or empty; pass USE.NAMES = FALSE")
+    return names
 
 
 def lapply(X: Any, FUN: Function, *args: Any, **named: Any) -> Vector:
@@ -166,9 +169,9 @@ def mapply(
     varying = [(name, as_vector(value)) for name, value in arguments(args, named)]
     size = common_size(*(vector for _, vector in varying))
     rows = ([Named(name, vector.element(i % len(vector))) for name, vector in varying] for i in range(size))
-    names = _own_names(varying[0][1]) if USE_NAMES and len(varying[0][1]) == size else None
-    if None in (names or ()):
-        raise unsupported("mapply: is not supported with NA among the names")
+    names = _own_names(varying[0][1]) if USE_NAMES else None
+    if None in (names or ()) or (names and len(names) != size) or (not size and any(len(x) for _, x in varying)):
+        raise unsupported("mapply: is not supported with an empty argument, or with names that are NA or recycled")
     results = build([_invoke(FUN, row + _spread(MoreArgs)) for row in rows], "list", names)
     return _collect(results) if _simplifies(SIMPLIFY) else results
 
@@ -226,7 +229,7 @@ def outer(X: Any, Y: Any, FUN: Function | None = None, *args: Any, **named: Any)
         raise unsupported("outer: arrays of more than two dimensions are not supported.")
     columns, rows = np.divmod(np.arange(len(x) * len(y)), max(1, len(x)))
     left, right = take(x, rows), take(y, columns)
-    cells = as_vector(left * 1.0 * right if FUN is None else call(FUN, left, right, *args, **named))
+    cells = as_vector(binary("*", binary("*", left, 1.0), right) if FUN is None else call(FUN, left, right, *args, **named))
     if len(cells) != len(rows):
         raise RError("outer: FUN must return one value for each pair.")
     return cells.but(names=None, dim=(len(x), len(y)), dimnames=(x.names, y.names) if x.names or y.names else None)

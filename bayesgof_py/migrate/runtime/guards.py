@@ -36,8 +36,8 @@ _SHAPED = "frame matrix table summary extras"
 # The sorts of argument that the functions on the right refuse.
 _REFUSALS = {
     f"{_NOT_NUMBERS} frame summary": "mean median sd IQR mad quantile weighted_mean density",
-    "table": "quantile",
-    "logical": "numeric integer logical character",
+    "table": "quantile nchar unique duplicated",
+    "logical": "numeric integer logical character seq",
     "text list factor frame summary null": "cumsum cumprod cummax cummin",
     f"{_NOT_NUMBERS} summary table": "var cor cov scale crossprod det solve diag rowSums colSums rowMeans colMeans",
     f"{_NOT_NUMBERS} {_SHAPED} empty": "pretty",
@@ -55,6 +55,7 @@ _REFUSALS = {
     "list frame summary extras": "toupper tolower trimws sub gsub grep grepl",
     "null number logical list frame factor": "startsWith endsWith strsplit",
     "list summary": "complete_cases na_omit",
+    "null": "complete_cases expand_grid",
     "list summary extras": "duplicated unique",
     "factor summary": "t as_matrix",
     "summary": "data_frame as_data_frame rev head tail rep rep_len cbind rbind Filter is_na unname table expand_grid",

@@ -107,6 +107,8 @@ def _cells(matrix: Vector, keys: tuple[Any, ...]) -> tuple[Positions, list[Posit
         raise BoundsError(f"incorrect number of dimensions: {len(keys)} indices.")
     along = []
     for key, size, names in zip(keys, matrix.dim, matrix.dimnames or (None, None), strict=True):
+        if key is not ALL and as_vector(key).kind == "logical" and len(as_vector(key)) > size:
+            raise BoundsError("a logical index is longer than its dimension.")
         along.append(_within(positions(key, size, names), size))
         if key is not ALL and as_vector(key).kind == "character" and (along[-1] == ABSENT).any():
             raise BoundsError(f"no row or column is named {strings(key)[along[-1] == ABSENT][0]!r}.")
@@ -267,8 +269,9 @@ def put(vector: Vector, places: Positions, value: Vector, added: list[str] | Non
         if not codes.keys() >= set(strings(value)) - {None}:
             warn("invalid factor level, NA generated", UserWarning)
         value = build([codes.get(label, NOT_AVAILABLE) for label in strings(value)], "integer")
-    if (vector.r_class or vector.is_one_way()) and value.kind in KINDS[3:] and value.kind != vector.kind:
-        raise unsupported("putting text or a list into a table is not supported")
+    is_shaped = vector.r_class or vector.is_one_way() or (vector.dim and value.kind == "list")
+    if is_shaped and value.kind in KINDS[3:] and value.kind != vector.kind:
+        raise unsupported("putting text into a table, or a list into a table or a matrix, is not supported")
     kind, size = widest([vector, value]), max(len(vector), places.max(initial=-1) + 1)
     values = _padded(coerce(vector, kind), size)
     values[places] = recycle(coerce(value, kind), len(places))
@@ -296,7 +299,7 @@ def set_index(x: Any, *keys: Any, value: Any) -> Any:
     places = _flat(vector, keys[0], added)
     mask = keys[0] if isinstance(keys[0], Vector) and keys[0].kind == "logical" else NA
     if mask is keys[0] and len(mask) > len(vector) and mask.values[-1] != 1:
-        if value is None or not vector.but(names=None).is_bare():
+        if value is None or new.kind == "list" or not vector.but(names=None).is_bare():
             raise unsupported("a logical index that is longer than the value is supported only for a plain vector")
         vector = as_vector(set_length(vector, len(mask)))
     if value is None and (x is None or vector.kind == "list"):
@@ -328,6 +331,8 @@ def _set_in_frame(frame: pd.DataFrame, keys: tuple[Any, ...], value: Any) -> Fra
         return frame_of(names, changed, frame.index)
     new_names: list[str] = []
     chosen = positions(keys[-1], len(columns), tuple(names), new_names)
+    if len(set(chosen)) < len(chosen):
+        raise RError("duplicate subscripts for columns.")
     if value is None:
         return Frame(frame.iloc[:, np.setdiff1d(np.arange(len(columns)), chosen)])
     new_rows: list[str] = []

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bayesgof_py.migrate.runtime.arithmetic import binary
 from bayesgof_py.migrate.runtime.columns import as_array, row_labels
-from bayesgof_py.migrate.runtime.errors import RError, unsupported
+from bayesgof_py.migrate.runtime.errors import BoundsError, RError, unsupported
 from bayesgof_py.migrate.runtime.indexing import index, set_index, take
 from bayesgof_py.migrate.runtime.values import (
     KINDS,
@@ -116,6 +116,8 @@ def rownames(x: Any) -> Any:
 
 
 def colnames(x: Any) -> Any:
+    if as_vector(x).is_one_way():
+        raise BoundsError("colnames: a one-way table has no columns.")
     return _labels(x)[1] and make(_labels(x)[1], "character")
 
 

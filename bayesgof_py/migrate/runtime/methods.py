@@ -110,7 +110,7 @@ def attach() -> None:
         "__round__": round_,
         "__array_ufunc__": lambda _, ufunc, method, *inputs, **options: apply_ufunc(ufunc, method, inputs, options),
     }
-    summaries = {"sum": sum_, "mean": mean, "min": min_, "max": max_}
+    summaries: dict[str, Callable[..., Any]] = {"sum": sum_, "mean": mean, "min": min_, "max": max_}
     on_vectors = {name: _summary(name, function) for name, function in summaries.items()} | {"__format__": _formatted}
     on_numbers: dict[str, Any] = {"__neg__": lambda x: Number(-x.real)}
     on_integers: dict[str, Any] = {"__neg__": lambda x: Integer(0.0 - x.real)}
@@ -131,5 +131,5 @@ def attach() -> None:
                     on_integers[method] = _on_integers(getattr(float, method), general)
     classes = {Operators: on_all, Number: on_vectors | on_numbers, Integer: on_integers}
     for kind, methods in (classes | {Vector: on_vectors | {"__repr__": layout}}).items():
-        for name, method in methods.items():
-            setattr(kind, name, method)
+        for name, function in methods.items():
+            setattr(kind, name, function)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgof_py.migrate.runtime.arithmetic import collation_key, is_true
+from bayesgof_py.migrate.runtime.arithmetic import binary, collation_key, is_true
 from bayesgof_py.migrate.runtime.columns import columns_of
 from bayesgof_py.migrate.runtime.errors import RError, Stop, unsupported
 from bayesgof_py.migrate.runtime.indexing import ALL, Positions, index, take
@@ -68,7 +68,7 @@ def _marked(vector: Vector, places: Any) -> Any:
 
 
 def which(x: Any, arr_ind: Any = False) -> Any:
-    if as_vector(x).kind != "logical":
+    if x is None or as_vector(x).kind != "logical":
         raise RError("which: x is not logical.")
     flags = as_vector(x)
     places = np.flatnonzero(is_true(flags))
@@ -86,7 +86,7 @@ def which_max(x: Any) -> Any:
 
 
 def which_min(x: Any) -> Any:
-    return which_max(-as_vector(x))
+    return which_max(binary("-", 0, x))
 
 
 def _identities(vector: Vector, as_text: bool = False) -> list[Any]:

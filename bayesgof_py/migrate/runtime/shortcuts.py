@@ -73,7 +73,7 @@ def _of_vectors(formula: Callable[..., Any], values: Sequence[Any], logarithm: A
 def density(family: str, values: Sequence[Any], logarithm: Any) -> Any:
     """The density at `values[0]` with the parameters that follow, or None if it takes the general method."""
     formula = _LOG_DENSITIES.get(family)
-    if formula is None or (family == "unif" and not logarithm):
+    if formula is None or (family == "unif" and not logarithm) or (values[-1] is None and family != "gamma"):
         return None
     try:
         if (singles := _singles(values)) is None:

@@ -76,7 +76,7 @@ def _join(pieces: list[Vector], use_names: Any) -> Any:
     if not pieces:
         return None
     names = None
-    if use_names and any(piece.names for piece in pieces):
+    if use_names and any(piece.names is not None for piece in pieces) and any(map(len, pieces)):
         names = tuple(name for piece in pieces for name in piece.names or ("",) * len(piece))
     if all(piece.levels is not None for piece in pieces):
         levels = tuple(dict.fromkeys(level for piece in pieces for level in piece.levels or ()))
@@ -198,7 +198,7 @@ def _seq_of_length(from_: Any, to: Any, by: Any, size: int) -> Any:
         values = (
             (1.0 if from_ is None else number(from_)) + steps * step if to is None else number(to) - steps[::-1] * step
         )
-    whole = all(as_vector(part).kind != "double" for part in (from_, to, by))
+    whole = not size or all(as_vector(part).kind != "double" for part in (from_, to, by))
     return _whole_if_possible(values) if whole else make(values)
 
 
@@ -244,6 +244,8 @@ def append(x: Any, values: Any, after: Any = None) -> Any:
 
 
 def _ends(x: Any, n: Any, last: bool) -> Any:
+    if number(n) % 1 > 0:
+        raise unsupported("head and tail are supported with a whole number")
     shape = x.shape if isinstance(x, pd.DataFrame) else as_vector(x).dim
     size, wanted = int(shape[0] if shape else length(x)), int(number(n))
     count = min(wanted, size) if wanted >= 0 else max(0, size + wanted)

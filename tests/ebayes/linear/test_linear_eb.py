@@ -190,7 +190,7 @@ LONG = pd.DataFrame({"site": ["a", "a", "b", "b"], "x": [1, 2, 4, 6]})
         (lambda: linear_eb([np.ones((2, 2)), np.ones((2, 3))]), r"groups\[1\]: .*same variables"),
         (lambda: linear_eb([pd.DataFrame(np.eye(2), columns=list(names)) for names in ("xy", "yx")]), "same order"),
         (lambda: linear_eb(LONG), "pass group="),
-        (lambda: linear_eb(LONG.assign(note="new"), group="site"), "row 0 .*'new'"),
+        (lambda: linear_eb(LONG.assign(note="new"), group="site"), "column 'note' holds text"),
         (lambda: linear_eb(LONG.assign(site=["a", None, "b", "b"]), group="site"), "group: row 1 .*no label"),
         (lambda: linear_eb(LONG.assign(site=list("aaab")), group="site"), "row 3 .*alone"),
         (lambda: linear_eb(LONG.x, group=[1, 2]), "2 labels for 4 rows"),

@@ -89,7 +89,7 @@ def test_counts_are_integers_and_input_is_untouched():
     ("sampler", "args", "message"),
     [
         (runif, (-1,), "n: is -1"),
-        (runif, ("3",), "n: row 0"),
+        (runif, ("3",), "n: is the text '3'"),
         (runif, (2, [0, 3], 2), r"min: row 1 \(from 0\) is 3, above max"),
         (rnorm, (2, [0, None]), "mean: row 1 .* missing"),
         (rnorm, (2, 0, -1), "sd: is -1"),
