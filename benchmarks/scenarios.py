@@ -1,10 +1,13 @@
-"""The priors and designs from which benchmarks/simulation.py draws its data sets."""
+"""The priors and designs from which the simulations draw their data sets."""
 
+import zlib
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import stats
+
+import bayesgof_py as bg
 
 # Each prior is a mixture: (share, distribution) pairs.
 _GAMMA_PRIORS = {
@@ -17,6 +20,7 @@ PRIORS = {
     "Normal": {
         "conjugate": [(1, stats.norm(0, 1.5))],
         "conjugate, precise": [(1, stats.norm(0, 5))],
+        "sparse": [(0.8, stats.norm(0, 0.05)), (0.2, stats.norm(1, 3))],
         "bimodal": [(0.5, stats.norm(-2, 0.5)), (0.5, stats.norm(2, 0.5))],
         "skewed": [(1, stats.expon(scale=1.5))],
         "heavy-tailed": [(1, stats.t(3))],
@@ -44,9 +48,10 @@ class Scenario:
     def __str__(self):
         return f"{self.family}-{self.prior}-{self.k}"
 
-    @property
-    def null(self):
-        return self.prior.startswith("conjugate")
+    def data_sets(self, count, purpose):
+        for index in range(count):
+            rng = np.random.default_rng([zlib.crc32(f"{self} {purpose}".encode()), index])
+            yield (*self.draw(rng), rng)
 
     def draw(self, rng):
         """Theta, y and each study's size: its standard error, trials or exposure (None for waiting times)."""
@@ -77,14 +82,30 @@ class Scenario:
     def true_posteriors(self, y, size):
         """The support, and a row of posterior probabilities for each study."""
         theta, mass = self._true_prior
-        y, size = y[:, None], 1 if size is None else size[:, None]
-        if self.family == "Normal":
-            log_likelihood = -0.5 * ((y - theta) / size) ** 2
-        elif self.family == "Binomial":
-            log_likelihood = y * np.log(theta) + (size - y) * np.log1p(-theta)
-        elif self.family == "Poisson":
-            log_likelihood = y * np.log(theta) - size * theta
-        else:
-            log_likelihood = np.log(theta) - y * theta
-        posterior = mass * np.exp(np.maximum(log_likelihood - log_likelihood.max(axis=1, keepdims=True), -200))
-        return theta, posterior / posterior.sum(axis=1, keepdims=True)
+        return theta, posteriors(self.family, y, size, theta, mass)
+
+
+def posteriors(family, y, size, theta, mass):
+    """A row of probabilities for each study, under a prior with these masses."""
+    y, size = y[:, None], 1 if size is None else size[:, None]
+    if family == "Normal":
+        log_likelihood = -0.5 * ((y - theta) / size) ** 2
+    elif family == "Binomial":
+        theta = theta.clip(1e-12, 1 - 1e-12)
+        log_likelihood = y * np.log(theta) + (size - y) * np.log1p(-theta)
+    else:
+        events, exposure = (y, size) if family == "Poisson" else (1, y)
+        log_likelihood = events * np.log(theta.clip(1e-12)) - exposure * theta
+    posterior = mass * np.exp(np.maximum(log_likelihood - log_likelihood.max(axis=1, keepdims=True), -200))
+    return posterior / posterior.sum(axis=1, keepdims=True)
+
+
+def ds_prior(family, y, size, **options):
+    if family in ("Normal", "Binomial"):
+        return bg.DS_prior(np.column_stack([y, size]), family=family, **options)
+    return bg.DS_prior(y, family=family, exposure=size, **options)
+
+
+def shrink(family, y, size, **options):
+    keyword = {"Normal": "se", "Binomial": "trials", "Poisson": "exposure"}.get(family)
+    return bg.shrink(y, family=family, **({keyword: size} if keyword else {}), **options)

@@ -1,23 +1,25 @@
-"""Time each BayesGOF function beside R, and write the tables of speed.md. R's side takes about ten minutes."""
+"""Time each BayesGOF function beside R, and write the table of speed.md. R's side takes three minutes."""
 
 import copy
 import warnings
+from functools import partial
 
 import numpy as np
 
 import bayesgof_py as bg
+from bayesgof_py.rbase.jit import compiling
 from benchmarks.harness import cpu_seconds, duration, r_seconds, run_r, write_table
 
 COMMAND = "python -m benchmarks.speed"
-HEADER = ["Call", "R", "Here", "Ratio", "Target"]
-FAMILY = {"rat": "Binomial", "surg": "Binomial", "tacks": "Binomial", "galaxy": "Normal", "ChildIll": "Poisson"}
+HEADER = ["Call", "R", "Here", "Ratio"]
+FAMILY = {"rat": "Binomial", "surg": "Binomial", "galaxy": "Normal", "ChildIll": "Poisson"}
 REPLICATES = 10
 
 
-def row(label, ours, r_code, target=""):
+def row(label, ours, r_code):
     theirs, mine = r_seconds(r_code), cpu_seconds(ours)
     ratio = theirs / mine
-    return [label, duration(theirs), duration(mine), f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2g}", target]
+    return [label, duration(theirs), duration(mine), f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2g}"]
 
 
 def fit_rows(fits):
@@ -30,13 +32,11 @@ def fit_rows(fits):
             f"`DS_prior`, {name}, `max_m=8`",
             lambda table=table, fit=fit: bg.DS_prior(table, 8, fit.g_par, fit.fam),
             f"{name}.fit <<- DS.prior({name}, 8, g, '{family}')",
-            "1,000" if family == "Binomial" else "",
         )
         yield row(
             f"`DS_posterior_reduce`, {name}",
             lambda fit=fit: bg.DS_posterior_reduce(unused(fit)),
             f"DS.posterior.reduce({name}.fit)",
-            "50" if family == "Binomial" else "",
         )
 
 
@@ -47,30 +47,16 @@ def unused(fit):
 
 def other_rows(fits):
     fit, rat, galaxy, ill = fits["rat"], bg.data("rat"), bg.data("galaxy"), bg.data("ChildIll")
-    u, c = np.linspace(0.01, 0.99, 150), [0, 0, -0.5]
-    basis, weights = bg.gLP_basis(u, (1, 1), 3, "Beta"), np.ones((150, 70))
-    run_r("u <- seq(.01, .99, length = 150); cc <- c(0, 0, -.5); w <- matrix(1, 150, 70)")
-    run_r("basis <- gLP.basis(u, c(1, 1), 3, 'Beta')")
+    u = np.linspace(0.01, 0.99, 150)
+    run_r("u <- seq(.01, .99, length = 150)")
     calls = {
-        "`gMLE_bb`, rat": (lambda: bg.gMLE_bb(rat.y, rat.n), "gMLE.bb(rat$y, rat$n)"),
-        "`gMLE_nn`, galaxy": (lambda: bg.gMLE_nn(galaxy.y, galaxy.se), "gMLE.nn(galaxy$y, galaxy$se)"),
+        "`gMLE_bb`, rat": (partial(bg.gMLE_bb, rat.y, rat.n), "gMLE.bb(rat$y, rat$n)"),
+        "`gMLE_nn`, galaxy": (partial(bg.gMLE_nn, galaxy.y, galaxy.se), "gMLE.nn(galaxy$y, galaxy$se)"),
         "`gMLE_pg`, ChildIll": (lambda: bg.gMLE_pg(ill), "gMLE.pg(ChildIll)"),
         "`DS_micro_inf`, rat": (lambda: bg.DS_micro_inf(fit, 4, 14), "DS.micro.inf(rat.fit, 4, 14)"),
         "`DS_entropy`, rat": (lambda: bg.DS_entropy(fit), "DS.entropy(rat.fit)"),
         "`maxent_obj_convert`, rat": (lambda: bg.maxent_obj_convert(fit), "maxent.obj.convert(rat.fit)"),
-        "`maxent_LP_par`": (lambda: bg.maxent_LP_par(c), "maxent.LP.par(cc)"),
         "`gLP_basis`": (lambda: bg.gLP_basis(u, (2, 9), 8, "Beta"), "gLP.basis(u, c(2, 9), 8, 'Beta')"),
-        "`weight_fun_univ`": (
-            lambda: bg.weight_fun_univ(u, 2, 9, 5, 20, "Binomial"),
-            "weight.fun.univ(u, 2, 9, 5, 20, 'Binomial')",
-        ),
-        "`EXP_score`": (lambda: bg.EXP_score(c, u, basis), "EXP.score(cc, u, basis)"),
-        "`Reduce_LP_coef_univ`": (
-            lambda: bg.Reduce_LP_coef_univ(weights, c, basis),
-            "Reduce.LP.coef.univ(w, cc, basis)",
-        ),
-        "`LP_smooth`": (lambda: bg.LP_smooth(c, 70), "LP.smooth(cc, 70)"),
-        "`Local_Mode`": (lambda: bg.Local_Mode(u, basis[:, 2]), "Local.Mode(u, basis[, 3])"),
     }
     return [row(label, *pair) for label, pair in calls.items()]
 
@@ -82,55 +68,35 @@ def seeded_rows(fit):
         "`DS_sampler`, 1,000 draws": (
             lambda: bg.DS_sampler(1000, g, c, "Beta"),
             "DS.sampler(1000, rat.fit$g.par, rat.fit$LP.par, 'Beta')",
-            "1,000",
         ),
         "`DS_sampler_post`, 1,000 draws": (
             lambda: bg.DS_sampler_post(1000, g, c, 4, 14, "Beta"),
             "DS.sampler.post(1000, rat.fit$g.par, rat.fit$LP.par, 4, 14, 'Beta')",
-            "",
         ),
-        "`rPPD_ds`, 5 runs": (lambda: bg.rPPD_ds(fit, 5), "rPPD.ds(rat.fit, 5)", ""),
+        "`rPPD_ds`, 5 runs": (lambda: bg.rPPD_ds(fit, 5), "rPPD.ds(rat.fit, 5)"),
         f"`DS_macro_inf`, mean, {REPLICATES} replicates": (
             lambda: bg.DS_macro_inf(fit, iters=REPLICATES),
             f"DS.macro.inf(rat.fit, iters = {REPLICATES})",
-            "200",
         ),
         f"`DS_macro_inf`, two modes, {REPLICATES} replicates": (
             lambda: bg.DS_macro_inf(fit, 2, "mode", REPLICATES),
             f"DS.macro.inf(rat.fit, 2, 'mode', {REPLICATES})",
-            "200",
         ),
         f"`DS_Finite_Bayes`, {REPLICATES} replicates": (
             lambda: bg.DS_Finite_Bayes(fit, 4, 14, iters=REPLICATES),
             f"DS.Finite.Bayes(rat.fit, 4, 14, iters = {REPLICATES})",
-            "200",
         ),
     }
-    for label, (ours, r_code, target) in calls.items():
-        yield row(label, lambda ours=ours: (bg.set_seed(1), ours()), f"set.seed(1); {r_code}", target)
-    thousand = cpu_seconds(lambda: bg.DS_macro_inf(fit, iters=1000, rng=1), warm_up=False)
-    yield ["`DS_macro_inf`, mean, 1,000 replicates", "", duration(thousand), "", ""]
-
-
-def growth_rows():
-    rng = np.random.default_rng(1)
-    for k in (1_000, 10_000, 100_000):
-        se = rng.uniform(0.5, 1.5, k)
-        table = np.column_stack([rng.choice([-1.5, 2], k) + rng.normal(0, np.hypot(se, 1)), se])
-        fit = bg.DS_prior(table)
-        seconds = [
-            cpu_seconds(call) for call in (lambda t=table: bg.DS_prior(t), lambda f=fit: bg.DS_posterior_reduce(f))
-        ]
-        yield [f"{k:,}", *(f"{duration(value)} ({value / k * 1e6:.1f} µs a study)" for value in seconds)]
+    for label, (ours, r_code) in calls.items():
+        yield row(label, lambda ours=ours: (bg.set_seed(1), ours()), f"set.seed(1); {r_code}")
 
 
 def main():
     warnings.simplefilter("ignore")
     fits = {}
-    write_table("speed.md", "fits", HEADER, list(fit_rows(fits)), COMMAND)
-    write_table("speed.md", "seeded", HEADER, list(seeded_rows(fits["rat"])), COMMAND)
-    write_table("speed.md", "others", HEADER[:-1], [cells[:-1] for cells in other_rows(fits)], COMMAND)
-    write_table("speed.md", "growth", ["Studies", "`DS_prior`", "`DS_posterior_reduce`"], list(growth_rows()), COMMAND)
+    with compiling("always"):
+        rows = [*fit_rows(fits), *seeded_rows(fits["rat"]), *other_rows(fits)]
+    write_table("speed.md", "calls", HEADER, rows, COMMAND)
 
 
 if __name__ == "__main__":

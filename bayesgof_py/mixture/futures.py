@@ -153,7 +153,12 @@ def _measurements(theta: Blends, se: FloatArray) -> Blends:
     return Blends(theta.scale, theta.weight, theta.a, theta.b + se**2)
 
 
-_KINDS: dict[str, Callable[[Blends, FloatArray], Future | Blends]] = {"Normal": _measurements, "Binomial": _Successes, "Poisson": _Events, "Exponential": _Waits}
+_KINDS: dict[str, Callable[[Blends, FloatArray], Future | Blends]] = {
+    "Normal": _measurements,
+    "Binomial": _Successes,
+    "Poisson": _Events,
+    "Exponential": _Waits,
+}
 
 
 def future(theta: Blends, size: FloatArray) -> Future | Blends:

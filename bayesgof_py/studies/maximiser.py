@@ -165,7 +165,11 @@ def fit_conjugate(family: Family, rows: Studies) -> Conjugate:
     if profile.obstacle:
         found = start(profile.stand_in)
         certain = family.law.to_line(np.float64(profile.common))
-        limit = start(Chart(profile, float(certain), profile.narrowest + _POINT_MASS).g).loglik if abs(certain) < 1e3 else 0.0
+        limit = (
+            start(Chart(profile, float(certain), profile.narrowest + _POINT_MASS).g).loglik
+            if abs(certain) < 1e3
+            else 0.0
+        )
         return Conjugate(found.g, found.loglik, profile.common, limit, obstacle=profile.obstacle)
 
     levels = np.append(profile.narrowest + _POINT_MASS, ladder(profile))[:, None]

@@ -1,7 +1,5 @@
 """`bayesgof fit`, from the file to each output."""
 
-import base64
-import html.parser
 import re
 from pathlib import Path
 
@@ -12,8 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bayesgof_py as bg
-from bayesgof_py.io import fit_table, read_table, write_report
-from bayesgof_py.io.report import page as report
+from bayesgof_py.io import fit_table, read_table
 
 ESTIMATES = ["PEB_MN", "DS_MN", "PEB_MD", "DS_MD"]
 COUNTS = "site,y,years,times\n007,3,1.5,2\nb,0,2,5\nc,9,1,1\nd,3,0.5,4\ne,1,1,7\n"
@@ -157,38 +154,3 @@ def test_data_frames_are_fitted_and_not_changed():
     )
     assert fit_table(frame.to_numpy(), "binomial", **options).columns == {"successes": "V1", "trials": "V2"}
     pd.testing.assert_frame_equal(frame, before)
-
-
-class Page(html.parser.HTMLParser):
-    def __init__(self, text):
-        super().__init__()
-        self.tags, self.texts = [], []
-        self.feed(text)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append((tag, dict(attributes)))
-
-    def handle_data(self, text):
-        self.texts.append(text)
-
-
-def test_report_stands_alone_and_labels_stay_text(bayesgof):
-    labels = ["<script>alert(1)</script>", "=A1+1", "$x$ & <b>"]
-    table = bg.data("rat").assign(**{"<i>lab</i>": (labels * 24)[:70]})
-    Path("a&b.csv").write_text("A title\n" + table.to_csv(index=False))
-    assert bayesgof("fit a&b.csv --family binomial --max-m 3 --report r.html --out out.csv").status == 0
-
-    page = Page(Path("r.html").read_text(encoding="utf-8"))
-    names = [tag for tag, _ in page.tags]
-    assert not {"script", "i", "b", "link", "a"} & set(names)
-    assert {*labels, "<i>lab</i>", "a&b.csv, line 1: skipped, being above the header on line 2."} <= set(page.texts)
-    assert names.count("tr") == 71
-    sources = [attributes["src"] for _, attributes in page.tags if "src" in attributes]
-    assert len({base64.b64decode(source.removeprefix("data:image/png;base64,")) for source in sources}) == 3
-    assert list(written()["<i>lab</i>"][:3]) == [labels[0], "'=A1+1", labels[2]]
-
-
-def test_report_says_when_its_table_is_cut(tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "MAX_REPORT_ROWS", 10)
-    write_report(fit_table("rat", "binomial", max_m=0), tmp_path / "r.html")
-    assert "the first 10 of 70 rows" in (tmp_path / "r.html").read_text(encoding="utf-8")

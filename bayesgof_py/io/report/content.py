@@ -17,6 +17,7 @@ from bayesgof_py.api.shrink import findings
 from bayesgof_py.api.summary import show_g, term_names
 from bayesgof_py.io.tables.fitting import TableFit
 from bayesgof_py.io.tables.shrinking import ShrunkTable
+from bayesgof_py.rbase.named import NamedVector
 from bayesgof_py.rbase.types import FloatArray
 
 if TYPE_CHECKING:
@@ -72,7 +73,9 @@ class Content:
             sure = chance >= SURE
             order = np.lexsort((-distance, -chance.round(3)))[: np.clip(sure.sum(), 1, _MOST_NAMED)]
             table = self.with_intervals(order).assign(chance=chance[order])
-            found.append(Side(name, round(float(self.weight @ sure)), float(self.weight @ (sure * (1 - chance))), table))
+            found.append(
+                Side(name, round(float(self.weight @ sure)), float(self.weight @ (sure * (1 - chance))), table)
+            )
         return found
 
     def all_pictures(self) -> dict[str, Callable[[Axes], object]]:
@@ -133,10 +136,11 @@ def _ds_sentences(fitted: TableFit, estimates: pd.DataFrame) -> list[str]:
     share = ((estimates["raw"] - estimates["mean"]) / way).median()
     terms = term_names(np.asarray(fit.LP_par)[fit.LP_type == "MaxEnt" :])
     shape = "with no correction" if terms == "none" else f"and corrected by the terms {terms}"
+    g = NamedVector(np.asarray(fit.g_par), parts_of(fit).family.law.parameter_names)
     sentences = [
         f"The {values} centre on {findings.number(centre, spread)}, with a spread (sd) of {spread:.3g}.",
         f"A typical estimate was shrunk {np.clip(np.nan_to_num(share), 0, 1):.0%} of the way to that centre.",
-        f"The prior is a {law} distribution, with {show_g(fit.g_par)}, {shape}.",
+        f"The prior is a {law} distribution, with {show_g(g)}, {shape}.",
     ]
     try:
         verdict = fit.summary().verdict

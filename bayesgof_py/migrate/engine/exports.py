@@ -60,7 +60,7 @@ def function(name: str) -> Callable[..., Any]:
     for package, module in PACKAGES.items():
         if name in functions(package):
             own: dict[str, Callable[..., Any]] = {"DS_summary": _summary, "shrink": _shrink}
-    return own.get(name) or getattr(module, name)
+            return own.get(name) or getattr(module, name)
     raise ValueError(f"{name!r:.60} is not a function of the port; write the stand-ins again with bayesgof r-library.")
 
 

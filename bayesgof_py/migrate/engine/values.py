@@ -96,7 +96,11 @@ def result(value: Any) -> RNode:
     for field in dataclasses.fields(value):  # type: ignore[arg-type]
         if field.init and r_name(field.name) not in fields and field.name not in _UNSHOWN:
             extra = getattr(value, field.name)
-            if extra is not None and not isinstance(extra, pd.Index) and not np.array_equal(extra, np.asarray(field.default)):
+            if (
+                extra is not None
+                and not isinstance(extra, pd.Index)
+                and not np.array_equal(extra, np.asarray(field.default))
+            ):
                 fields[r_name(field.name)] = extra
     node = RNode("list", [*map(result, fields.values())], {"names": texts(*fields)})
     if value.r_class is not None:

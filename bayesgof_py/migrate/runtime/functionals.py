@@ -229,7 +229,9 @@ def outer(X: Any, Y: Any, FUN: Function | None = None, *args: Any, **named: Any)
         raise unsupported("outer: arrays of more than two dimensions are not supported.")
     columns, rows = np.divmod(np.arange(len(x) * len(y)), max(1, len(x)))
     left, right = take(x, rows), take(y, columns)
-    cells = as_vector(binary("*", binary("*", left, 1.0), right) if FUN is None else call(FUN, left, right, *args, **named))
+    cells = as_vector(
+        binary("*", binary("*", left, 1.0), right) if FUN is None else call(FUN, left, right, *args, **named)
+    )
     if len(cells) != len(rows):
         raise RError("outer: FUN must return one value for each pair.")
     return cells.but(names=None, dim=(len(x), len(y)), dimnames=(x.names, y.names) if x.names or y.names else None)

@@ -22,7 +22,13 @@ from bayesgof_py.migrate.runtime.vectors import colon
 __all__ = ["copy", "each", "span", "store", "store_item"]
 
 # The single values that each kind of vector holds without becoming another kind.
-_HOLDS: dict[str, set[type]] = {"logical": {bool}, "integer": {bool, Integer}, "double": {bool, *SINGLES}, "character": {str}, "list": set()}
+_HOLDS: dict[str, set[type]] = {
+    "logical": {bool},
+    "integer": {bool, Integer},
+    "double": {bool, *SINGLES},
+    "character": {str},
+    "list": set(),
+}
 
 
 def each(x: Any) -> Iterable[Any]:
