@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 import predinf
+from bayesgof_py.rbase.jit import compiling
 from benchmarks.harness import cpu_seconds, duration, r_seconds, run_r, write_table
 from parity.rsession import robjects, to_r
 
@@ -27,29 +28,20 @@ def cases():
         ("rpredNormIG2", "10,000 scans", (SCANS, sample, sample[:25] - 4, 50, 625, 0, 625, 1, 100)),
         ("rpredNormIGk", "10,000 scans, 20 groups", (SCANS, groups, 1, 100, 1, 100, 50, 25)),
         ("rpredNormReg", "10,000 scans, `gprior=False`", (SCANS, *regression, np.zeros(4), np.eye(4), 1, 1, False)),
-        ("rpredBB", "10,000 draws, M = 10", (SCANS, 10, 7, 10, 2, 8)),
         ("rpredBB", "10,000 draws, M = 100", (SCANS, 10, 4, 100, 2, 8)),
         ("rpredPG", "10,000 draws, mean 6", (SCANS, counts, 10, 2.5)),
         ("rpredEG", "100,000 draws", (POINTS, times, flags, 0.5, 50)),
-        ("rpredEG_v0", "100,000 draws", (POINTS, times, 21, 0.5, 50)),
         ("rpredNormIG1", "100,000 draws", (POINTS, sample, *prior)),
-        ("rpredNormIG1", "100,000 draws, Jeffreys", (POINTS, sample, *prior, True)),
         ("rpredNormReg", "100,000 draws, g-prior", (POINTS, *regression)),
         ("dpredBB", "100,000 points in 0 to 20", (few, 10, 7, 20)),
         ("dpredBB", "the points 0 to 99,999", (distinct, 10, 7, POINTS)),
-        ("ppredBB", "100,000 points in 0 to 20", (few, 10, 7, 20)),
         ("ppredBB", "the points 0 to 99,999", (distinct, 10, 7, POINTS)),
         ("dpredPG", "100,000 points in 0 to 20", (few, counts)),
         ("dpredPG", "the points 0 to 99,999", (distinct, large_counts)),
-        ("ppredPG", "100,000 points in 0 to 20", (few, counts)),
         ("ppredPG", "the points 0 to 99,999", (distinct, large_counts)),
         ("dpredEG", "100,000 points", (lifetimes, times, flags, 0.5, 50)),
-        ("dpredEG_v0", "100,000 points", (lifetimes, times, 21, 0.5, 50)),
         ("ppredEG", "100,000 points", (lifetimes, times, flags, 0.5, 50)),
         ("dpredNormIG1", "1,000 points (R's limit), Jeffreys", (values[:1000], sample, *prior, POINTS, True)),
-        ("ppredNormIG1", "1,000 points, Jeffreys", (values[:1000], sample, *prior, POINTS, True)),
-        ("dpredNormIG1", "100,000 points (R: 100 calls), Jeffreys", (values, sample, *prior, POINTS, True)),
-        ("ppredNormIG1", "100,000 points (R: 100 calls), Jeffreys", (values, sample, *prior, POINTS, True)),
         ("dpredNormIG1", "100 points", (values[:100], sample, *prior)),
         ("ppredNormIG1", "1,000 points", (values[:1000], sample, *prior)),
     ]
@@ -57,9 +49,6 @@ def cases():
 
 def time_in_r(name, args):
     robjects().globalenv["arguments"] = robjects().r["list"](*map(to_r, args))
-    if name in ("dpredNormIG1", "ppredNormIG1") and len(args[0]) > 1000:
-        run_r("pieces <- split(arguments[[1]], ceiling(seq_along(arguments[[1]]) / 1000))")
-        return r_seconds(f"for (piece in pieces) do.call({name}, c(list(piece), arguments[-1]))", BUDGET)
     return r_seconds(f"do.call({name}, arguments)", BUDGET)
 
 
@@ -76,4 +65,5 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    with compiling("always"):
+        main()

@@ -121,7 +121,7 @@ def accuracy(rscript):
         ]
         write_table("simulation.md", name, ("Method", "Error, k = 20 / 100 / 1,000", "Coverage, %"), rows)
     draw(*by_size(settings[~waits]))
-    ratios = settings.pivot(index=["family", "prior", "k"], columns="method", values="ratio")
+    ratios = settings[~waits].pivot(index=["family", "prior", "k"], columns="method", values="ratio")
     ours, others = ratios["`shrink`"], ratios.drop(columns="`shrink`")
     worst = (ours / others.min(axis=1)).nlargest(5).index
     rows = [(*one, f"{ours[one]:.2f}", f"{others.loc[one].min():.2f}, {others.loc[one].idxmin()}") for one in worst]

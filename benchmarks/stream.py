@@ -3,27 +3,19 @@
 import functools
 
 from bayesgof_py import rbase
+from bayesgof_py.rbase.jit import compiling
 from benchmarks.harness import cpu_seconds, duration, r_seconds, write_table
 
 MILLION = 1_000_000
 CALLS = [
     ("runif", MILLION),
     ("rnorm", MILLION),
-    ("rexp", MILLION),
-    ("rgamma", MILLION, 0.5),
     ("rgamma", MILLION, 3),
-    ("rbeta", MILLION, 0.5, 0.5),
     ("rbeta", MILLION, 2.3, 14),
     ("rbinom", MILLION, 20, 0.15),
-    ("rbinom", MILLION, 59, 0.5),
     ("rbinom", MILLION, 1000, 0.3),
-    ("rpois", MILLION, 0.5),
-    ("rpois", MILLION, 9),
     ("rpois", MILLION, 50),
-    ("rt", MILLION, 5),
-    ("rchisq", MILLION, 5),
     ("sample", MILLION),
-    ("sample", 70, MILLION, True),
 ]
 
 
@@ -38,4 +30,5 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    with compiling("always"):
+        main()

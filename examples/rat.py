@@ -1,20 +1,20 @@
-"""Tarone's 70 rat tumour studies: fit a prior, then use it for a new study with 4 tumours in 14 rats."""
+"""Tarone's 70 rat tumour studies: shrink their rates, then repeat BayesGOF's analysis of a new study."""
 
 import matplotlib.pyplot as plt
 
 import bayesgof_py as bg
 
 rat = bg.data("rat")
+shrunk = bg.shrink("y", trials="n", data=rat)
+print(shrunk, shrunk.table().tail(3).round(3), sep="\n", end="\n\n")
+
 start = bg.gMLE_bb(rat.y, rat.n).estimate
 fit = bg.DS_prior(rat, max_m=6, g_par=start, family="Binomial")
-print(fit)
+print(fit, bg.DS_micro_inf(fit, y_0=4, n_0=14), sep="\n")
 
-posterior = bg.DS_micro_inf(fit, y_0=4, n_0=14)
-print(posterior)
-
-figure, axes = plt.subplots(1, 3, figsize=(12, 3.6), layout="constrained")
-fit.plot("Ufunc", ax=axes[0], main="The correction")
-fit.plot("DSg", ax=axes[1], main="The prior", xlim=(0, 0.5))
-posterior.plot(ax=axes[2], main="4 tumours in 14 rats", xlim=(0, 0.5))
+figure, axes = plt.subplots(1, 3, figsize=(13, 4.4), layout="constrained")
+shrunk.plot("shrinkage", axes[0], main="Each study's tumour rate")
+shrunk.plot("forest", axes[1], main="The highest and the lowest")
+fit.plot("DSg", ax=axes[2], main="BayesGOF's prior", xlim=(0, 0.5))
 figure.savefig("rat.png")
 print("Saved rat.png")

@@ -31,7 +31,6 @@ class Dictionary:
     blend: sparse.csr_array
     net: FloatArray  # the safety net's weights, which every mixture has
     log_prior: FloatArray  # 2 x shapes x centres x widths
-    grid: "Grid"
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +130,16 @@ def _blend(centres: FloatArray, widths: FloatArray) -> sparse.csr_array:
     return sparse.csr_array((np.concatenate(weights), np.concatenate(columns), starts), shape=(len(starts) - 1, size))
 
 
+def _tail_penalty(scale: Scale, survey: Survey, biased_mean: FloatArray) -> FloatArray:
+    """What makes a gamma prior less likely, by its E[theta^2] / E[theta]: the estimate that it gives a wait of zero.
+
+    Short waits are common at any rate. Unless the prior's tail falls faster than theta^-2, one of them gets an estimate
+    without bound. So beyond most of the studies, it takes several to make the case for higher rates.
+    """
+    usual = survey.landmarks[3 * len(survey.landmarks) // 4]
+    return np.clip(scale.tail_power * (np.log(biased_mean) - usual), 0, 60)
+
+
 def lay_out(scale: Scale, survey: Survey, grid: Grid, count: float) -> Dictionary:
     centres, widths = grid.centres, grid.widths
     centre, width = np.repeat(centres.at, len(widths.at)), grid.atom_widths().ravel()
@@ -143,4 +152,11 @@ def lay_out(scale: Scale, survey: Survey, grid: Grid, count: float) -> Dictionar
         np.array([widths.low, widths.high]) / survey.spread,
         count,
     )
-    return Dictionary(centre, width, a, b, _blend(centres.at, widths.at), net, log_prior, grid)
+    blend = _blend(centres.at, widths.at)
+    if scale.tail_power:
+        first, second = a * b, a * (a + 1) * b * b
+        biased = (blend @ second[: len(centre)]) / (blend @ first[: len(centre)])
+        log_prior = log_prior - _tail_penalty(scale, survey, biased).reshape(log_prior.shape[1:])
+        log_prior -= special.logsumexp(log_prior, axis=(1, 2, 3), keepdims=True)
+        net = net * np.exp(-_tail_penalty(scale, survey, (second / first)[len(centre) :]))
+    return Dictionary(centre, width, a, b, blend, net, log_prior)

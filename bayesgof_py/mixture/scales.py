@@ -45,6 +45,7 @@ class Scale(ABC):
     link: str
     counts = False
     coarseness = 0.71  # of its bins
+    tail_power = 0.0  # see `dictionary._tail_penalty`
     bounds: tuple[float, float] = (-np.inf, np.inf)
 
     @abstractmethod
@@ -243,7 +244,7 @@ class _Poisson(_Gamma):
 
 
 class _Exponential(_Gamma):
-    family = EXPONENTIAL
+    family, tail_power = EXPONENTIAL, 3.0
 
     def rough(self, studies: Studies) -> Pair:
         # Very short waits are common and say little, so they are drawn in.

@@ -4,9 +4,12 @@ import dataclasses
 import functools
 import inspect
 import math
+import operator
 import typing
 from collections.abc import Callable
 from typing import Any
+
+import pandas as pd
 
 import bayesgof_py
 import predinf
@@ -143,8 +146,18 @@ def _from_run_time(name: str) -> Builtin:
     return Builtin(f"r.{name}", Formals.of(function), fact, name in RANDOM_FUNCTIONS or name == "set_seed", takes_names)
 
 
+def _returned(function: Callable[..., Any]) -> Any:
+    annotation = inspect.signature(function).return_annotation
+    names = vars(inspect.getmodule(function))
+    if not isinstance(annotation, str):
+        return annotation
+    # Postponed annotations are text. Only results and data frames matter here.
+    found = [pd.DataFrame if part == "pd.DataFrame" else names.get(part, object) for part in annotation.split(" | ")]
+    return functools.reduce(operator.or_, found) if all(isinstance(each, type) for each in found) else object
+
+
 def _from_package(prefix: str, function: Callable[..., Any]) -> Builtin:
-    formals, returned = Formals.of(function), inspect.signature(function).return_annotation
+    formals, returned = Formals.of(function), _returned(function)
     classes = typing.get_args(returned) or (returned,)
     is_result = all(isinstance(each, type) and issubclass(each, RList) for each in classes)
     fact = Fact(results=classes) if is_result else FOREIGN

@@ -41,6 +41,11 @@ def test_intervals_hold_at_any_scale(draw):
     assert covered(bg.shrink(**given).table(), theta) == pytest.approx(0.9, abs=0.03)  # 4 standard errors
 
 
+def test_one_very_short_wait_is_not_taken_for_a_huge_rate():
+    times = np.random.default_rng(7).exponential(1 / 3, 20)
+    assert bg.shrink(np.append(times, 1e-7), family="exponential").table()["mean"].max() < 5 * 3
+
+
 def test_sparse_counts_are_not_over_shrunk():
     rng = np.random.default_rng(3)
     theta = rng.gamma(0.02, 20, 3000)
