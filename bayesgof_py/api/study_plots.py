@@ -95,18 +95,10 @@ def raw_to_shrunk(ax: Axes, table: pd.DataFrame, family: str) -> tuple[str, str]
 
     named = named[np.argsort(ends[named, 1], kind="stable")]
     places = _spaced((ends[named, 1] - bottom) / (top - bottom), 0.055) if len(named) else np.empty(0)
-    names = list(map(short, table.index[named]))
-    for row, name, place in zip(named, names, places, strict=True):
-        ax.annotate(
-            name,
-            (1, on_axis(ends[row, 1])),
-            (1, place),
-            textcoords="axes fraction",
-            va="center",
-            fontsize="small",
-            fontfamily=fonts_for([name]),
-            arrowprops={"arrowstyle": "-", "color": "0.7", "linewidth": 0.6, "relpos": (0, 0.5)},
-        )
+    names, edge = list(map(short, table.index[named])), ax.get_xlim()[1]
+    for row, name, place in zip(named, names, on_axis(bottom + places * (top - bottom)), strict=True):
+        ax.plot([1, edge], [on_axis(ends[row, 1]), place], color="0.7", linewidth=0.6)
+        ax.text(edge, place, f" {name}", va="center", fontsize="small", fontfamily=fonts_for([name]))
     ax.set_xticks([0, 1], ["Raw", "Shrunk"])
     remarks = [f"Lines for {len(shown):,} of {len(table):,} studies"] * (len(shown) < len(inside))
     remarks += [f"{len(table) - len(inside):,} beyond the axis"] * (len(inside) < len(table))
@@ -143,7 +135,8 @@ def forest(ax: Axes, table: pd.DataFrame, family: str, level: float, centre: flo
     ax.plot(raw, place, "o", color=BLUE, fillstyle="none", markersize=5, label="Raw")
     for values, colour, fill in ((raw, BLUE, "none"), (mean, VERMILION, "full")):
         for beyond, edge, marker in ((values < low, low, "<"), (values > high, high, ">")):
-            ax.plot(np.full(beyond.sum(), edge), place[beyond], marker, color=colour, fillstyle=fill, clip_on=False)
+            if beyond.any():  # an empty line that is not clipped would stretch the layout to the figure's corner
+                ax.plot(np.full(beyond.sum(), edge), place[beyond], marker, color=colour, fillstyle=fill, clip_on=False)
     for row in np.flatnonzero((mean < low) | (mean > high)):
         side = int(mean[row] > high)
         text = {"ha": ("left", "right")[side], "va": "center", "fontsize": "small", "color": VERMILION}

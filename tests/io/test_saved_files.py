@@ -5,8 +5,10 @@ contents.json has the class and a fingerprint of every field, taken from the obj
 """
 
 import dataclasses
+import gzip
 import hashlib
 import json
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +55,16 @@ def test_saved_fit_still_gives_its_posterior_mean(writer):
     fit = bg.readRDS(SAVED / writer / "binomial_fit.rds")
     # 0.190435 by quadrature under the fitted start; this fit's start is rounded to (2.3, 14.08).
     assert fit.posterior(4, 14).mean() == pytest.approx(0.1904, abs=3e-4)
+
+
+@pytest.mark.parametrize("name", ["shrink_fit.rds", "shrink_fit.pickle.gz"])
+def test_saved_shrink_fit_gives_the_table_that_it_gave(name):
+    """The fit has a covariate and groups, one of which borrows."""
+    path = SAVED / "format1" / name
+    fit = bg.readRDS(path) if path.suffix == ".rds" else pickle.loads(gzip.decompress(path.read_bytes()))
+    pd.testing.assert_frame_equal(fit.table(), pd.read_csv(SAVED / "shrink_fit.csv", index_col=0), rtol=1e-6)
+    assert [finding.borrowed for finding in fit.findings] == [False, True]
+    assert 0 < fit.predict(trials=20, covariates={"dose": 1}, by="small").mean() < 20
 
 
 def add_missing_files():

@@ -5,20 +5,19 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bayesgof_py.api import study_plots
-from bayesgof_py.api.plots import Labels, finish_above
-from bayesgof_py.api.shrink import inputs, plots, records
+from bayesgof_py.api.shrink import inputs, records
 from bayesgof_py.api.shrink.covariates import coefficient_table
 from bayesgof_py.api.shrink.decisions import Decisions, rows_labelled
 from bayesgof_py.api.shrink.distributions import ShrinkDistribution, ShrinkPrediction
 from bayesgof_py.api.shrink.findings import Finding, printout, wrapped
 from bayesgof_py.api.shrink.inputs import Layout
+from bayesgof_py.api.shrink.pictures import Pictures, raw_estimates
 from bayesgof_py.mixture.blends import Blends
 from bayesgof_py.mixture.condensing import PARTS
 from bayesgof_py.mixture.groups import Groups, Rows
@@ -27,15 +26,11 @@ from bayesgof_py.mixture.ranks import expected_ranks
 from bayesgof_py.mixture.scales import Scale, scale_of
 from bayesgof_py.mixture.summaries import summaries
 from bayesgof_py.rbase import checks
-from bayesgof_py.rbase.plotting import axes_for
 from bayesgof_py.rbase.types import ArrayLike, FloatArray, TableLike, Workers
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ShrinkFit(Decisions):
+class ShrinkFit(Decisions, Pictures):
     """What `shrink` returns. `print` it for the findings, and call `table` for the estimates.
 
     Attributes
@@ -127,12 +122,8 @@ class ShrinkFit(Decisions):
         names = ["mean", "sd", "median", "lower", "upper", "rank", "p_above"]
         columns = dict(zip(names, [*found[:5], self._ranks, *found[5:]], strict=False))
         spread = {name: np.where(self.position < 0, np.nan, values[self.position]) for name, values in columns.items()}
-        return pd.DataFrame({"raw": self._raw()} | spread, self.index.copy(), copy=False)
-
-    def _raw(self) -> FloatArray:
-        given = self.rows.studies
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(self.position < 0, np.nan, self._scale.family.raw_estimate(given.y, given.size))
+        raw = np.where(self.position < 0, np.nan, raw_estimates(self.family, self.rows.studies))
+        return pd.DataFrame({"raw": raw} | spread, self.index.copy(), copy=False)
 
     @cached_property
     def _ranks(self) -> FloatArray:
@@ -183,13 +174,7 @@ class ShrinkFit(Decisions):
         if by is None:
             count = self.groups.count
             return [(share, self.groups.centred(group)) for group, share in enumerate(count / count.sum()) if share]
-        return [(1.0, self.groups.centred(self._group(by)))]
-
-    def _group(self, by: Hashable) -> int:
-        labels = [] if self.layout.groups is None else self.layout.groups.tolist()
-        if by not in labels:
-            raise ValueError(f"by: is {by!r}, which is not among this fit's groups.")
-        return labels.index(by)
+        return [(1.0, self.groups.centred(self.layout.group_number(by)))]
 
     def _distribution(self, blends: Blends) -> ShrinkDistribution:
         return ShrinkDistribution(self.family, blends, np.array(0), len(blends.weight))
@@ -422,95 +407,6 @@ class ShrinkFit(Decisions):
         if by is None and len(self.groups.count) > 1:
             raise ValueError("by: is missing; each group has its own prior, so say which.")
         return self._weighted(by)[0][1]
-
-    def plot(
-        self,
-        kind: str = "shrinkage",
-        ax: Axes | None = None,
-        *,
-        level: float = 0.9,
-        study: Sequence[Hashable] | None = None,
-        by: Hashable = None,
-        **labels: Unpack[Labels],
-    ) -> Axes:
-        """Draw the fit, and return the axes.
-
-        Parameters
-        ----------
-        kind : {"shrinkage", "forest", "prior", "ufunc", "check"}
-            Each raw estimate joined to its shrunk one; intervals, of the 12 highest and lowest if there are over 25;
-            the prior over the raw estimates; the U-function; or the data beside data sets simulated from the fit.
-        ax : matplotlib.axes.Axes, optional
-        level : float
-            The probability of intervals and bands.
-        study : list of labels, optional
-            The studies to show, for "shrinkage" and "forest".
-        by : label, optional
-            One group to show. Otherwise "prior" and "ufunc" have a curve for each of the six largest.
-        **labels
-            R's `main`, `xlab`, `ylab`, `xlim` and `ylim`.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-
-        Examples
-        --------
-        >>> import bayesgof_py as bg
-        >>> ax = bg.shrink("y", trials="n", data=bg.data("rat")).plot("forest", main="Tumours in rats")
-        """
-        kinds = ("shrinkage", "forest", "prior", "ufunc", "check")
-        kind, level = checks.match_arg(str(kind).lower(), kinds, "kind"), checks.as_level(level)
-        if kind not in kinds[:2]:
-            _refuse(f'picks studies for "shrinkage" and "forest", not for "{kind}"; leave it out', study=study)
-        shown = np.ravel(rows_labelled(self.index, study))
-        shown = shown[self.position[shown] >= 0]
-        if by is not None:
-            shown = shown[self.rows.group[shown] == self._group(by)]
-        if kind not in kinds[:2]:
-            shown = shown[self.rows.studies.informative[shown]]
-        if not len(shown):
-            raise ValueError("plot: these studies have nothing to show, since none was fitted.")
-        ax = axes_for(ax)
-        if kind in kinds[:2]:
-            names = self._draw_studies(ax, kind, shown, level, cut=study is None)
-        else:
-            names = self._draw_model(ax, kind, self.rows.take(shown), level, by)
-        return finish_above(ax, labels, *names)
-
-    def _draw_studies(self, ax: Axes, kind: str, shown: NDArray[np.intp], level: float, cut: bool) -> tuple[str, str]:
-        def posterior(rows: NDArray[np.intp]) -> ShrinkDistribution:
-            return ShrinkDistribution(self.family, self.posteriors, self.position[rows], PARTS)
-
-        table = pd.DataFrame({"raw": self._raw()[shown], "mean": posterior(shown).mean()}, self.index[shown])
-        if kind == "shrinkage":
-            return study_plots.raw_to_shrunk(ax, table, self.family)
-        rows = study_plots.forest_rows(table["mean"].to_numpy()) if cut else np.arange(len(shown))
-        lower, upper = posterior(shown[rows]).interval(level)
-        everyone = shown if cut else np.flatnonzero(self.position >= 0)
-        means = table["mean"] if cut else posterior(everyone).mean()
-        centre = study_plots.median_study(np.asarray(means), self.rows.studies.weight[everyone])
-        table = table.iloc[rows].assign(lower=lower, upper=upper)
-        return study_plots.forest(ax, table, self.family, level, centre, len(shown) - len(rows))
-
-    def _draw_model(self, ax: Axes, kind: str, rows: Rows, level: float, by: Hashable) -> tuple[str, str]:
-        family = self._scale.family
-        if kind == "check":
-            return plots.check(ax, self.groups, rows, family, level)
-        largest = np.sort(np.argsort(-self.groups.count, kind="stable")[: plots.MOST_CURVES])
-        groups = [by] if by is not None or self.layout.groups is None else self.layout.groups[largest].tolist()
-        if kind == "ufunc":
-            names = plots.u_function(ax, {one: self.u_function(None, level, one) for one in groups}, family, level)
-        else:
-            curves = {one: self.prior_density(None, level, one) for one in groups}
-            with np.errstate(divide="ignore"):
-                raw = np.asarray(family.raw_estimate(rows.studies.y, rows.studies.size))
-            names = plots.prior(ax, curves, raw, rows.studies.weight, family, level)
-        remarks = ["prior for typical covariates"] * bool(self.layout.coding.names)
-        remarks += [f"{len(groups)} largest of {len(self.groups.count):,} groups"] * (
-            1 < len(groups) < len(self.groups.count)
-        )
-        return f"{names[0]} ({'; '.join(remarks)})" if remarks else names[0], names[1]
 
     def to_record(self) -> dict[str, object]:
         """What `saveRDS` writes: the table, prior and coefficients for R to read, then all that the fit needs."""

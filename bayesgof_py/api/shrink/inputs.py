@@ -1,5 +1,6 @@
 """The arguments of `shrink` and of its fit's methods, as checked rows."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -36,6 +37,12 @@ class Layout:
     coding: Coding
     by_names: tuple[str, ...]
     groups: pd.Index | None
+
+    def group_number(self, by: Hashable) -> int:
+        labels = [] if self.groups is None else self.groups.tolist()
+        if by not in labels:
+            raise ValueError(f"by: is {by!r}, which is not among this fit's groups.")
+        return labels.index(by)
 
 
 def _keyword(sizes: dict[str, Any]) -> str | None:

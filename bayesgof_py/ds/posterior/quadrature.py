@@ -54,10 +54,6 @@ def _own_edges(law: Law, a: FloatArray, b: FloatArray) -> tuple[FloatArray, Floa
     return own, shoulder + np.array([0, *law.bends, *_FAR_BENDS])
 
 
-def most_edges(law: Law, breaks: FloatArray) -> int:
-    return len(_DEVIATIONS) + 2 + len(law.bends) + len(_FAR_BENDS) + len(breaks)
-
-
 def panel_edges(law: Law, a: FloatArray, b: FloatArray, breaks: FloatArray) -> FloatArray:
     """Sorted offsets from each posterior's mode, a row per study. Points out of its range give empty panels."""
     a, b = a[:, None], b[:, None]

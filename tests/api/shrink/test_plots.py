@@ -56,7 +56,7 @@ def test_many_studies_draw_no_more_than_a_few_do():
     rng = np.random.default_rng(2)
     fit = bg.shrink(pd.Series(rng.normal(0, 2, 20_000)).rename(index="gene {}".format), se=1)
     best, joined, forest = fit.table()["mean"].idxmax(), drawn(fit, "shrinkage"), drawn(fit, "forest")
-    assert len(joined.lines) < 200 and best in [text.get_text() for text in joined.texts]
+    assert len(joined.lines) < 200 and best in [text.get_text().strip() for text in joined.texts]
     labels = [tick.get_text() for tick in forest.get_yticklabels()]
     assert len(labels) == 25 and labels[0] == best and "… 19,976 more …" in labels
 
@@ -68,6 +68,13 @@ def test_the_check_shows_a_model_that_misses_the_data(stated, fits):
     lower, upper = np.array([ends[:, 1] for ends in ax.collections[0].get_segments()]).T
     observed = ax.patches[0].get_data().values
     assert (np.mean((lower <= observed) & (observed <= upper)) > 0.75) == fits
+
+
+def test_two_pictures_share_a_figure_without_squeezing_each_other():
+    fit, figure = bg.shrink("y", trials="n", data=bg.data("rat")), Figure((9, 4), layout="constrained")
+    axes = [fit.plot(kind, ax) for kind, ax in zip(KINDS, figure.subplots(1, 2), strict=False)]
+    figure.savefig(io.BytesIO())
+    assert min(ax.get_position().width for ax in axes) > 0.33
 
 
 def test_the_prior_and_the_u_function_are_the_fits():
