@@ -41,6 +41,11 @@ def test_the_output_is_the_input_and_then_the_librarys_table(bayesgof, clinics):
     assert list(bg.readRDS("f.rds").table().index) == list(clinics.clinic)
 
 
+def test_a_number_with_its_unit_is_not_a_category_in_silence(bayesgof, clinics):
+    clinics.assign(dose=[f"{row % 8} mg" for row in range(80)]).to_csv("t.csv", index=False)
+    assert "such as '0 mg', so each" in bayesgof("shrink t.csv --y infections --trials patients --covariates dose").err
+
+
 def test_advice_is_a_flag_that_works(bayesgof, clinics):
     assert "add --covariates 'log(patients)'." in bayesgof(COUNTS).err
     assert bayesgof(f"{COUNTS} --covariates region --covariates log(patients)").err == ""

@@ -27,6 +27,7 @@ _SORTS: dict[str, Sort] = {
     **dict.fromkeys(("successes", "count", "trials", "failures", "weights"), "count"),
     "exposure": "amount",
 }
+_WITH_UNIT = re.compile(r"[$€£¥] ?-?\d[\d.,]*|-?\d[\d.,]* ?[^\d\s]{1,8}")
 _ROW_FROM_ZERO = re.compile(r"row (\d+) \(from 0\)(?:, labelled .*?,(?= ))?")
 # The library's arguments that take y, and those that take the column beside it.
 _OUTCOME_ARGUMENTS = ("y", "input", "input, column y")
@@ -288,6 +289,13 @@ def _predictors(
     numeric = [place for place, is_log in terms if is_log or table.columns[place].may_become_numbers()]
     sorts: dict[int, Sort] = {place: sort_of(table.names[place]) for place in numeric if place not in parsed}
     numbers = table.parse(sorts) | dict(parsed)
+    for place, _ in terms:
+        cells = set() if place in numbers else set(map(cell_text, table.columns[place].sample))
+        if len(measured := sorted(filter(_WITH_UNIT.fullmatch, cells))) > max(5, 0.8 * len(cells)):
+            table.record.notes.append(
+                f"{table.origin.name}: column {table.names[place]!r} holds text such as {measured[0]!r}, so each value "
+                "is a category of its own; remove the units to use it as a number."
+            )
     return {
         place: pd.Series(numbers[place], name=frame.columns[place]) if place in numbers else frame.iloc[:, place]
         for place, _ in terms
