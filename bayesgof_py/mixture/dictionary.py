@@ -150,6 +150,7 @@ def lay_out(scale: Scale, survey: Survey, grid: Grid, count: float) -> Dictionar
         (centres.at - survey.centre) / survey.spread,
         centres.high - centres.low,
         np.array([widths.low, widths.high]) / survey.spread,
+        survey.typical_noise / survey.spread,
         count,
     )
     blend = _blend(centres.at, widths.at)

@@ -41,6 +41,11 @@ SHAPE = np.array(
 # A width is log-logistic: (median, power, share of the narrowest), for the conjugate shape and for the others.
 WIDTH = np.array([[[0.65, 2.4, 0.015], [0.8, 4.5, 0.001]], [[0.3, 2.0, 0.015], [0.5, 2.5, 0.001]]])
 CENTRE = np.array([1.8, 1.8])  # the scale of a t with 3 degrees of freedom
+_APART, _FAR = (
+    0.5,
+    20.0,
+)  # the most that a second rule for widths takes, and the spread in noises at which it takes half
+_HAS_SPIKE = np.array(["spike" in name for name in SHAPES])
 
 
 def safety_net(reach: int, count: float) -> FloatArray:
@@ -48,11 +53,18 @@ def safety_net(reach: int, count: float) -> FloatArray:
     return 0.01 / (count + 20) / np.cumprod([1.0] + [2.5] * (reach - 1) + [50.0] * SPARE)
 
 
-def log_probabilities(centres: FloatArray, spacing: FloatArray, edges: FloatArray, count: float) -> FloatArray:
+def log_probabilities(
+    centres: FloatArray, spacing: FloatArray, edges: FloatArray, noise: float, count: float
+) -> FloatArray:
     """Of each shape, centre and width, for a lone component and for one of several. `edges` bound the widths."""
     median, power, spike = np.moveaxis(WIDTH[:, np.minimum(np.arange(len(SHAPES)), 1)], -1, 0)[..., None]
     low, high = (1 / (1 + (edge / median) ** power) for edge in edges)
     width = (1 - spike) * (low - high) + spike * (edges[0] == 0)
+    # Clusters that lie far apart for their noise need not be points: their widths may be of the noise's size.
+    apart = _APART / (1 + (_FAR * noise) ** 2)
+    low, high = (1 / (1 + (edge / (2 * noise)) ** 1.2) for edge in edges)
+    width[1] = (1 - apart) * width[1] + apart * (low - high)
+    shapes = SHAPE * np.where([[0], [1]] & _HAS_SPIKE, 1 - apart / _APART * 0.97, 1)
     centre = spacing * (1 + (centres / (CENTRE[:, None] * (1 + 3 / count + 8 / count**2))) ** 2 / 3) ** -2
-    shape, centre, width = (np.log(p / p.sum(-1, keepdims=True) + 1e-300) for p in (SHAPE, centre, width))
+    shape, centre, width = (np.log(p / p.sum(-1, keepdims=True) + 1e-300) for p in (shapes, centre, width))
     return shape[:, :, None, None] + centre[:, None, :, None] + width[:, :, None, :]

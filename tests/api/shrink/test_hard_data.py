@@ -23,6 +23,7 @@ def test_one_wild_study_leaves_the_others_alone(y, se):
     assert abs(wild["mean"].iloc[-1] - y) < 4 * se
 
 
+@pytest.mark.filterwarnings("ignore::bayesgof_py.ConvergenceWarning")
 @pytest.mark.parametrize(
     "draw",
     [
@@ -32,8 +33,17 @@ def test_one_wild_study_leaves_the_others_alone(y, se):
         lambda rng, z: (1e-8 * np.exp(z), {"y": rng.binomial(10**10, 1e-8 * np.exp(z)), "trials": 1e10}),
         lambda rng, z: (0.3 + z / 30, {"y": rng.binomial(10**10, 0.3 + z / 30), "trials": 1e10}),
         lambda rng, z: (np.exp(3 * z), {"y": rng.exponential(np.exp(-3 * z)), "family": "exponential"}),
+        lambda rng, z: (t := z + 1e5 * (np.arange(len(z)) % 3), {"y": rng.normal(t), "se": 1}),
     ],
-    ids=["precise", "far from zero", "rare events", "rare successes", "many trials", "times of every size"],
+    ids=[
+        "precise",
+        "far from zero",
+        "rare events",
+        "rare successes",
+        "many trials",
+        "times of every size",
+        "far clusters",
+    ],
 )
 def test_intervals_hold_at_any_scale(draw):
     rng = np.random.default_rng(2)
