@@ -101,7 +101,7 @@ MODULES = {
     "migrate.tokens": "migrate.parse.tokens",
     "migrate.translation": "migrate.emit.translation",
     "migrate.verification": "migrate.check.verification",
-    "rbase.lang": "migrate.runtime",
+    "rbase.lang": "migrate.runtime.exports",
     "rbase.lang.arithmetic": "migrate.runtime.arithmetic",
     "rbase.lang.charts": "migrate.runtime.charts",
     "rbase.lang.columns": "migrate.runtime.columns",

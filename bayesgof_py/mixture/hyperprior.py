@@ -13,7 +13,7 @@ def _mirror(shape: Shape) -> Shape:
 
 
 _SKEWED = ((0.45, -0.7, 0.3), (0.37, 0.1, 0.55), (0.18, 1.5, 1.1))
-_SPIKE_AND_TAIL = ((0.82, 0.0, 0.14), (0.18, 2.0, 1.4))
+_SPIKE_AND_TAIL = ((0.82, 0.0, 0.2), (0.18, 2.0, 1.4))
 SHAPES: dict[str, Shape] = {
     "conjugate": ((1.0, 0.0, 1.0),),
     "heavy": ((0.55, 0.0, 0.6), (0.37, 0.0, 1.2), (0.08, 0.0, 2.8)),
@@ -34,7 +34,7 @@ LEAST_WIDTH = 0.55  # in units of the least spread that the studies could show
 # In each table, the first row is for a lone component and the second for one of several.
 SHAPE = np.array(
     [
-        [0.39, 0.11, 0.06, 0.05, 0.15, 0.03, 0.09, 0.04, 0.03, 0.05],
+        [0.38, 0.11, 0.08, 0.05, 0.15, 0.03, 0.08, 0.04, 0.03, 0.05],
         [0.55, 0.09, 0.07, 0.07, 0.08, 0.03, 0.035, 0.035, 0.02, 0.02],
     ]
 )

@@ -53,3 +53,13 @@ def test_a_released_pickle_opens_whole(release, name):
     if hasattr(opened, "plot"):
         assert opened.plot().has_data()
         plt.close("all")
+
+
+def test_an_old_script_keeps_the_answers_that_a_new_one_is_refused():
+    from bayesgof_py.migrate import runtime
+    from bayesgof_py.rbase import lang
+
+    counts = lang.table(lang.c(1, 1, 5))
+    assert list(lang.unique(counts)) == [2, 1]
+    with pytest.raises(NotImplementedError):
+        runtime.unique(counts)

@@ -160,8 +160,8 @@ def deconvolve(
     """A smooth prior on a grid, by Efron's g-modelling.
 
     The masses are proportional to exp(Q a), where Q is a natural spline basis, and `a` maximises the marginal log
-    likelihood less penalty * ||a||. With an evenly spaced `support` this is the model of R's ``deconvolveR::deconv``,
-    whose `tau`, `pDegree` and `c0` are `support`, `df` and `penalty`.
+    likelihood less `penalty` times the length of a. With an evenly spaced `support` this is the model of R's
+    ``deconvolveR::deconv``, whose `tau`, `pDegree` and `c0` are `support`, `df` and `penalty`.
 
     Parameters
     ----------

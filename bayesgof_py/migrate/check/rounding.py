@@ -11,7 +11,8 @@ from bayesgof_py.ds.estimate import Settings, selected
 from bayesgof_py.ds.model import tabulate
 from bayesgof_py.ds.moments import fit_moments
 
-_LAST_DIGITS = 1 + 2.0**-50 * np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (2, 2), (-2, 2), (2, -2), (-2, -2)])
+# R sums its basis as a power series, which keeps about twelve digits.
+_LAST_DIGITS = 1 + 1e-12 * np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (2, 2), (-2, 2), (2, -2), (-2, -2)])
 _REACH = 3.0  # R's value is one more draw of what these few show
 
 

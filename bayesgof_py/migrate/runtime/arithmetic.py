@@ -207,7 +207,7 @@ def _with_attributes(result: Vector, *operands: Vector) -> Vector:
     for donor in reversed(donors):
         result.dim, result.dimnames = donor.dim or result.dim, donor.dimnames or result.dimnames
         if not arrays or donor.is_one_way():
-            result.names = donor.names or result.names
+            result.names = result.names if donor.names is None else donor.names
         result.extras = donor.extras or result.extras
         result.r_class, result.headings = (
             donor.r_class or result.r_class,
@@ -243,9 +243,9 @@ def _on_frames(symbol: str, left: Any, right: Any) -> Any:
 
 def _matrix_product(x: Vector, y: Vector) -> Vector:
     if x.dim is None and y.dim is None:
-        if len(x) != len(y) or not len(x):
+        if len(x) not in (1, len(y)) or not len(y):
             raise unsupported("%*% is not supported for two vectors that are empty or differ in length")
-        left, right = (1, len(x)), (len(y), 1)
+        left, right = (1, len(x)), (len(x), len(y) // len(x))
     else:
         left = x.dim or ((1, len(x)) if y.dim and len(x) == y.dim[0] else (len(x), 1))  # type: ignore[assignment]
         right = y.dim or ((len(y), 1) if len(y) == left[1] else (1, len(y)))  # type: ignore[assignment]
@@ -347,7 +347,7 @@ def not_(x: Any) -> Any:
     if x is None:
         raise Stop("invalid argument type")
     is_odd = isinstance(x, pd.DataFrame) or (not len(vector) and vector.kind in KINDS[3:])
-    if is_odd or vector.r_class or vector.is_one_way() or vector.extras or vector.levels is not None:
+    if is_odd or vector.r_class == "summaryDefault" or vector.levels is not None:
         raise unsupported("! is supported for logical values and numbers")
     if vector.kind in KINDS[3:]:
         raise Stop("invalid argument type")

@@ -29,7 +29,6 @@ from bayesgof_py.migrate.runtime.values import (
     build,
     entries,
     floats,
-    is_not_available,
     missing,
     not_a_number,
     number,
@@ -190,7 +189,7 @@ def summary_cells(summary: Vector, digits: int) -> list[str]:
     if summary.kind != "double":
         return cells_of(summary, digits)
     values = summary.values[:6]
-    if is_not_available(values).any() and len(summary) == 6:
+    if np.isnan(values).any() and len(summary) == 6:
         raise unsupported("print: is not supported for a summary that was given NA")
     largest = abs(values[np.isfinite(values)]).max(initial=0)
     tidy = floats(round_(values, max(0, digits - np.log10(largest)) if largest else digits))
@@ -219,8 +218,8 @@ def layout(x: Any, digits: int | None = None, quote: bool = True, row_names: boo
         return "\n".join(lines)
     if vector.r_class == "omit":
         return layout(vector.but(r_class=None), digits) + '\nattr(,"class")\n[1] "omit"'
-    if vector.r_class in ("table", "summaryDefault") and vector.dim is None and not_a_number(vector).any():
-        raise unsupported("print: is not supported for a table or a summary with NaN")
+    if vector.r_class == "table" and vector.dim is None and not_a_number(vector).any():
+        raise unsupported("print: is not supported for a table with NaN")
     if vector.r_class in ("density", "histogram"):
         raise unsupported(f"a {vector.r_class} cannot be printed; print one of its fields.")
     if vector.dim is not None:

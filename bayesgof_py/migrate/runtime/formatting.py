@@ -160,7 +160,7 @@ def format_(
         options = {"scientific": scientific, "big_mark": big_mark}
         columns = [as_vector(format_(column, trim, digits, nsmall, **options)) for column in columns_of(x)]
         return frame_of(x.columns, columns, x.index)
-    vector = as_vector(x)
+    vector = as_vector(x).but(extras=None)
     if vector.kind == "list" or (vector.dim and vector.headings) or not isinstance(scientific, bool | None):
         raise unsupported("format is supported for vectors and matrices, with scientific TRUE or FALSE.")
     if vector.kind == "character" or vector.levels is not None:

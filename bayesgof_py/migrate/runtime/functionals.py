@@ -126,7 +126,7 @@ def _collect(results: Vector) -> Any:
 
 def _own_names(x: Vector) -> Any:
     names = x.names or (tuple(x.values) if x.kind == "character" else None)
-    if names and (None in names or not any(names)):
+    if names and not x.names and (None in names or not any(names)):
         raise unsupported("results cannot be named by text that is NA or empty; pass USE.NAMES = FALSE")
     return names
 

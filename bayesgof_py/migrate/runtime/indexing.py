@@ -277,10 +277,10 @@ def put(vector: Vector, places: Positions, value: Vector, added: list[str] | Non
     values[places] = recycle(coerce(value, kind), len(places))
     if size == len(vector):
         return vector.but(values=values, kind=kind)
-    if vector.r_class or vector.extras:
-        raise unsupported("lengthening a table, or a value with attributes, is not supported")
+    if vector.extras:
+        raise unsupported("lengthening a value with attributes is not supported")
     names = (*(vector.names or [""] * len(vector)), *(added or [""] * (size - len(vector))))
-    return Vector(values, kind, names if vector.names or added else None, levels=vector.levels)
+    return Vector(values, kind, names if vector.names or added else None, levels=vector.levels, r_class=vector.r_class)
 
 
 def set_index(x: Any, *keys: Any, value: Any) -> Any:

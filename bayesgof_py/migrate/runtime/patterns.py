@@ -7,6 +7,7 @@ import numpy as np
 
 from bayesgof_py.migrate.runtime.errors import RError, unsupported
 from bayesgof_py.migrate.runtime.values import as_vector, build, like, make, strings, text_of
+from bayesgof_py.rbase.conditions import warn
 
 __all__ = ["endsWith", "grep", "grepl", "gsub", "startsWith", "strsplit", "sub"]
 
@@ -14,8 +15,14 @@ __all__ = ["endsWith", "grep", "grepl", "gsub", "startsWith", "strsplit", "sub"]
 _UNLIKE = re.compile(r"\[[^]]*[\\[]|\(\?|\\[^dDsSwW.\\()[\]{}|^$*+?/_ -]")
 
 
+def _first(value: Any, name: str) -> str:
+    if len(texts := strings(value)) > 1:
+        warn(f"argument '{name}' has length > 1 and only the first element will be used", UserWarning)
+    return text_of(build(texts[:1], "character"))
+
+
 def _compiled(pattern: Any, fixed: Any, ignore_case: Any = False, edits: bool = False) -> re.Pattern[str]:
-    text = text_of(pattern)
+    text = _first(pattern, "pattern")
     if fixed:
         return re.compile(re.escape(text))
     bare = re.sub(r"\\[][]", "", text)
@@ -51,7 +58,7 @@ def grep(pattern: Any, x: Any, ignore_case: Any = False, *, value: Any = False, 
 
 
 def _replaced(pattern: re.Pattern[str], replacement: Any, x: Any, fixed: Any, count: int) -> Any:
-    template = text_of(replacement)
+    template = _first(replacement, "replacement")
 
     def filled(found: re.Match[str]) -> str:
         return (

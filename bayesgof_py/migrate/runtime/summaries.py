@@ -298,9 +298,8 @@ def _parallel(pick: np.ufunc, values: tuple[Any, ...]) -> Any:
     for other in (recycle(floats(vector), size) for vector in vectors[1:]):
         picked = pick(best, other)  # of two NAs or NaNs, R keeps the later
         best = np.where(np.isnan(picked), np.where(np.isnan(other), other, best), picked)
-    if widest(vectors) == "logical" or (len(vectors[0]) != size and not vectors[0].is_bare()):
-        raise unsupported("pmin and pmax are supported for numbers, with the longest first if it has names")
-    kind = "double" if widest(vectors) == "double" else "integer"
+    are_bare = all(vector.is_bare() for vector in vectors)
+    kind = "double" if widest(vectors) == "double" else "integer" if are_bare else widest(vectors)
     return like(vectors[0], best, kind) if len(vectors[0]) == size else make(best, kind)
 
 

@@ -244,11 +244,9 @@ def append(x: Any, values: Any, after: Any = None) -> Any:
 
 
 def _ends(x: Any, n: Any, last: bool) -> Any:
-    if number(n) % 1 > 0:
-        raise unsupported("head and tail are supported with a whole number")
     shape = x.shape if isinstance(x, pd.DataFrame) else as_vector(x).dim
-    size, wanted = int(shape[0] if shape else length(x)), int(number(n))
-    count = min(wanted, size) if wanted >= 0 else max(0, size + wanted)
+    size, wanted = int(shape[0] if shape else length(x)), number(n)
+    count = (math.ceil if last else math.floor)(min(wanted, size) if wanted >= 0 else max(0, size + wanted))
     places = np.arange(1, count + 1) + (size - count if last else 0)
     if shape is None:
         return index(x, places)
