@@ -3,6 +3,7 @@
 import ast
 import codecs
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -203,3 +204,11 @@ def test_other_files_are_refused(tmp_path, name, content, message):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(ValueError, match=message):
         translate(tmp_path / name)
+
+
+def test_a_list_of_single_numbers_is_drawn_as_those_numbers():
+    run('h <- list(5, 7); plot(1:2, h, type = "l"); lines(h, 3:4); text(1:2, h, c("a", "b"))')
+    drawn = plt.gca()
+    assert [line.get_xydata().tolist() for line in drawn.lines] == [[[1, 5], [2, 7]], [[5, 3], [7, 4]]]
+    assert [label.xy for label in drawn.texts] == [(1, 5), (2, 7)]
+    plt.close("all")

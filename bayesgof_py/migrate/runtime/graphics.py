@@ -14,7 +14,7 @@ from bayesgof_py.migrate.runtime.indexing import field
 from bayesgof_py.migrate.runtime.matrices import as_matrix
 from bayesgof_py.migrate.runtime.styles import colours, line_properties, texts
 from bayesgof_py.migrate.runtime.values import Named, as_vector, floats, make, number, strings
-from bayesgof_py.migrate.runtime.vectors import length
+from bayesgof_py.migrate.runtime.vectors import as_numeric, length
 from bayesgof_py.rbase.result import RList
 
 __all__ = ["abline", "axis", "curve", "grid", "legend", "lines", "plot", "points", "pretty", "rug"]
@@ -24,13 +24,18 @@ _CORNERS = {"topright": "upper right", "topleft": "upper left", "bottomright": "
 _CORNERS |= {"bottomleft": "lower left", "bottom": "lower center", "left": "center left", "right": "center right"}
 
 
+def _places(values: Any) -> Floats:
+    """Positions along an axis, which R also takes as a list of single numbers, such as `ppredEG` gives."""
+    return floats(as_numeric(values) if as_vector(values).kind == "list" else values)
+
+
 def _coordinates(x: Any, y: Any) -> tuple[Floats, Floats]:
     """R's `xy.coords`."""
     first = as_array(x)
     if y is not None:
         if length(x) != length(y):
             raise RError(f"x and y differ in length: {length(x)} and {length(y)}.")
-        return floats(x), floats(y)
+        return _places(x), _places(y)
     if first.kind == "list":
         return floats(field(x, "x")), floats(field(x, "y"))
     if first.dim and first.dim[1] > 1:
@@ -220,7 +225,7 @@ def text(x: Any, y: Any, labels: Any = None, *, pos: Any = None, **style: Any) -
     side = 0 if pos is None else int(number(pos))
     anchor = {"ha": {2: "right", 4: "left"}.get(side, "center"), "va": {1: "top", 3: "bottom"}.get(side, "center")}
     offset = {"xytext": {1: (0, -6), 2: (-6, 0), 3: (0, 6), 4: (6, 0)}.get(side, (0, 0)), "textcoords": "offset points"}
-    for place, point in enumerate(zip(*np.broadcast_arrays(floats(x), floats(y)), strict=True)):
+    for place, point in enumerate(zip(*np.broadcast_arrays(_places(x), _places(y)), strict=True)):
         word, ink = words[place % len(words)], inks[place % len(inks)]
         current_axes().annotate(word, point, color=ink, annotation_clip=False, **anchor, **offset)
 
