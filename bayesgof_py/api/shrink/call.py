@@ -89,8 +89,8 @@ def shrink(
     >>> import bayesgof_py as bg
     >>> fit = bg.shrink("y", trials="n", data=bg.data("rat"))
     >>> last = fit.table().iloc[-1]
-    >>> print(f"{last['raw']:.1f} becomes {last['lower']:.1f} to {last['upper']:.1f}")
-    0.4 becomes 0.2 to 0.4
+    >>> print(f"{last['raw']:.2f} becomes {last['mean']:.2f}")
+    0.38 becomes 0.24
     """
     sizes = {"trials": trials, "se": se, "variance": variance, "exposure": exposure}
     kind = inputs.family_of(sizes, family)
