@@ -126,7 +126,8 @@ def _warn_of_lone_values(labels: pd.Series, groups: int) -> None:
 
 def _group_summaries(labels: pd.Series, values: FloatArray) -> tuple[tuple[Any, ...], FloatArray]:
     """The sorted labels, and a row (size, mean, sum of squares) for each."""
-    codes, names = pd.factorize(labels, sort=True)
+    # For a Series of objects pandas 2 swaps the warning filters, which is not safe among threads.
+    codes, names = pd.factorize(labels.to_numpy() if labels.dtype == object else labels, sort=True)
     sizes = np.bincount(codes)
     with np.errstate(over="ignore", invalid="ignore"):
         means = np.bincount(codes, values) / sizes

@@ -61,6 +61,8 @@ def test_saved_fit_still_gives_its_posterior_mean(writer):
 def test_saved_shrink_fit_gives_the_table_that_it_gave(name):
     """The fit has a covariate and groups, one of which borrows."""
     path = SAVED / "format1" / name
+    if "pickle" in name and pd.__version__.startswith("2."):
+        pytest.skip("pandas does not read the pickles of a later pandas")
     fit = bg.readRDS(path) if path.suffix == ".rds" else pickle.loads(gzip.decompress(path.read_bytes()))
     pd.testing.assert_frame_equal(fit.table(), pd.read_csv(SAVED / "shrink_fit.csv", index_col=0), rtol=1e-6)
     assert [finding.borrowed for finding in fit.findings] == [False, True]

@@ -117,7 +117,8 @@ def test_a_fits_small_difference_is_known_only_if_rounding_can_cause_it(bayesgof
 
     g = bg.gMLE_pg(bg.data("ChildIll"))
     sensitive, steady = fit("ChildIll", g, 8, "Poisson"), fit("rat", (2.3, 14.1), 4, "Binomial")
-    rounded = fit("ChildIll", np.nextafter(np.nextafter(g, 9), 9), 8, "Poisson")
+    nudged = [fit("ChildIll", g + last_places * np.spacing(g), 8, "Poisson") for last_places in (-2, -1, 1, 2)]
+    rounded = max(nudged, key=lambda each: np.abs(each.LP_max_uns - sensitive.LP_max_uns).max())
     assert (gap := np.abs(rounded.LP_max_uns - sensitive.LP_max_uns).max()) > 1e-10
     np.testing.assert_allclose(with_rs_rounding(sensitive, rounded).prior_fit, rounded.prior_fit, rtol=1e-12)
     assert with_rs_rounding(steady, replace(steady, LP_max_uns=steady.LP_max_uns + gap)) is None

@@ -34,7 +34,7 @@ def test_a_released_path_gives_todays_own_objects_and_invents_none():
     from bayesgof_py.migrate import runtime
     from bayesgof_py.rbase import lang
 
-    assert lang.paste is runtime.paste and lang.__all__ == runtime.__all__
+    assert lang.paste is runtime.formatting.paste and lang.__all__ == runtime.__all__
     assert not hasattr(lang, "no_such_name")
 
 

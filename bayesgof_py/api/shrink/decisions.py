@@ -38,6 +38,19 @@ def rows_labelled(index: pd.Index, study: Any, name: str = "study") -> NDArray[n
         raise ValueError(f"{name}: {study!r:.80} is not among the labels of the fit's table.") from None
 
 
+def as_threshold(fit: Decisions, value: ArrayLike, name: str) -> FloatArray:
+    """One value for all the rows of the fit, or one for each."""
+    values = checks.as_vector(aligned(value, fit.index, name, "the fit"), name, finite=False)
+    if len(values) not in (1, len(fit.position)):
+        raise ValueError(f"{name}: has {len(values)} values for {len(fit.position)} rows; give one, or one each.")
+    used = values if len(values) == 1 else np.where(fit.position < 0, 0.0, values)
+    checks.require_finite(used, name)
+    if fit.family == "Binomial":
+        remedy = "the true values are probabilities, so write 30% as 0.3"
+        checks.require_rows(used <= 1, name, lambda row: f"is {used[row]:g}", remedy)
+    return values
+
+
 class Decisions(ABC):
     """Methods of `ShrinkFit`. Groups are compared together, a row counts `weights` times, a dropped one is NaN."""
 
@@ -63,17 +76,6 @@ class Decisions(ABC):
 
     def _by_row(self, values: FloatArray) -> FloatArray:
         return np.where(self.position < 0, np.nan, values[self.position])
-
-    def _threshold(self, value: ArrayLike, name: str) -> FloatArray:
-        values = checks.as_vector(aligned(value, self.index, name, "the fit"), name, finite=False)
-        if len(values) not in (1, len(self.position)):
-            raise ValueError(f"{name}: has {len(values)} values for {len(self.position)} rows; give one, or one each.")
-        used = values if len(values) == 1 else np.where(self.position < 0, 0.0, values)
-        checks.require_finite(used, name)
-        if self.family == "Binomial":
-            remedy = "the true values are probabilities, so write 30% as 0.3"
-            checks.require_rows(used <= 1, name, lambda row: f"is {used[row]:g}", remedy)
-        return values
 
     def _tail(self, threshold: FloatArray, upper: bool) -> FloatArray:
         """The probability of lying above a threshold, or else below it."""
@@ -114,7 +116,9 @@ class Decisions(ABC):
         >>> bool(fit.p_above(0.15).iloc[-1] > 0.9)
         True
         """
-        return pd.Series(self._tail(self._threshold(threshold, "threshold"), True), self.index.copy(), name="p_above")
+        return pd.Series(
+            self._tail(as_threshold(self, threshold, "threshold"), True), self.index.copy(), name="p_above"
+        )
 
     def ranks(self, level: float = 0.9, *, rng: Rng = None) -> pd.DataFrame:
         """Each study's expected rank, 1 being the largest true value, with an interval.
@@ -266,7 +270,7 @@ class Decisions(ABC):
         if threshold is None and self.family != "Normal":
             raise ValueError("threshold: is missing; every rate is above 0, so give the value to compare with.")
         at, margin = (
-            self._threshold(0.0 if threshold is None else threshold, "threshold"),
+            as_threshold(self, 0.0 if threshold is None else threshold, "threshold"),
             checks.as_number(margin, "margin"),
         )
         if margin < 0:
@@ -316,7 +320,7 @@ class Decisions(ABC):
                 raise ValueError("above: is missing; say what to select, with above=, below= or both.")
             above = below = 0.0
         given = {"above": above, "below": below}
-        sides = {side: self._threshold(value, side) for side, value in given.items() if value is not None}
+        sides = {side: as_threshold(self, value, side) for side, value in given.items() if value is not None}
         if len(sides) == 2 and (sides["below"] > sides["above"]).any():
             raise ValueError("below: is greater than above; a selection takes what lies outside them, so swap the two.")
         if np.ptp(np.concatenate(list(sides.values()))) == 0:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from bayesgof_py.api.shrink import inputs, records
 from bayesgof_py.api.shrink.covariates import coefficient_table
-from bayesgof_py.api.shrink.decisions import Decisions, rows_labelled
+from bayesgof_py.api.shrink.decisions import Decisions, as_threshold, rows_labelled
 from bayesgof_py.api.shrink.distributions import ShrinkDistribution, ShrinkPrediction
 from bayesgof_py.api.shrink.findings import Finding, printout, wrapped
 from bayesgof_py.api.shrink.inputs import Layout
@@ -117,7 +117,7 @@ class ShrinkFit(Decisions, Pictures):
         ['raw', 'mean', 'sd', 'median', 'lower', 'upper', 'rank', 'p_above']
         """
         tail = (1 - checks.as_level(level)) / 2
-        threshold = None if above is None else self._threshold(checks.as_number(above, "above"), "above").item()
+        threshold = None if above is None else as_threshold(self, checks.as_number(above, "above"), "above").item()
         found = summaries(self.posteriors, (0.5, tail, 1 - tail), threshold, self.workers, self.progress)
         names = ["mean", "sd", "median", "lower", "upper", "rank", "p_above"]
         columns = dict(zip(names, [*found[:5], self._ranks, *found[5:]], strict=False))

@@ -24,7 +24,9 @@ def line(ax, label):
     return next(each for each in ax.lines if each.get_label().startswith(label))
 
 
-@pytest.mark.filterwarnings("error", "ignore::bayesgof_py.AccuracyWarning")
+@pytest.mark.filterwarnings(
+    "error", "ignore::bayesgof_py.AccuracyWarning", "ignore::pyparsing.PyparsingDeprecationWarning"
+)
 @pytest.mark.parametrize(
     "given",
     [

@@ -160,7 +160,9 @@ def test_summaries_follow_bayes_rule(method, model):
     for row, joint in enumerate(density(model, y, size, fit.support) * fit.mass):
         law = stats.rv_discrete(values=(np.arange(len(joint)), joint / joint.sum()))
         mean = fit.support @ law.pk
-        expected = [mean, np.sqrt((fit.support - mean) ** 2 @ law.pk), fit.support[joint.argmax()]]
+        modes = fit.support[np.isclose(joint, joint.max(), rtol=1e-12, atol=0)]  # two, where y is half of n
+        mode = modes[abs(modes - table["mode"].iloc[row]).argmin()]
+        expected = [mean, np.sqrt((fit.support - mean) ** 2 @ law.pk), mode]
         expected += list(fit.support[law.ppf([0.5, 0.1, 0.9]).astype(int)])
         assert_allclose(table.iloc[row, 2:], expected, rtol=1e-8, atol=1e-10)
     assert_array_equal(fit.interval(0.8), table[["lower", "upper"]])
