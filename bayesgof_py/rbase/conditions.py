@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 
-_OWN_PACKAGES = ("bayesgof_py", "predinf")
+# contextlib and functools stand between our own frames, in `with` blocks and cached properties.
+_NOT_THE_USERS = ("bayesgof_py", "predinf", "contextlib", "functools")
 _HEARD: ContextVar[list[Warning] | None] = ContextVar("heard", default=None)
 
 
@@ -37,6 +38,6 @@ def warn(message: str, category: type[Warning]) -> None:
         return
     level = 1
     frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in _OWN_PACKAGES:
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_USERS:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
