@@ -13,12 +13,14 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 import bayesgof_py as bg
 from bayesgof_py.rbase.jit import compiling
 from benchmarks.scenarios import Scenario
 
 SIZES = (100_000, 1_000_000)
+REPEATS = dict(zip(SIZES, (5, 2), strict=True))
 METHODS = {
     "`shrink`, and its table": (lambda y, se: bg.shrink(y, se=se), lambda fit: fit.table()),
     **{
@@ -43,15 +45,21 @@ def measure(method, k):
     (y, se), (fit, tabulate) = studies(k), METHODS[method]
     with compiling("always"):
         tabulate(fit(y[:100], se[:100]))  # loads compiled code
-    start = time.process_time()
-    found = fit(y, se)
-    fitted = time.process_time()
-    table = tabulate(found)
-    finished = time.process_time()
-    if len(table) != k or not np.isfinite(table.to_numpy()).all():
-        raise RuntimeError(f"{method} gave no answer for some study.")
+
+    def once():
+        start = time.process_time()
+        found = fit(y, se)
+        fitted = time.process_time()
+        table = tabulate(found)
+        finished = time.process_time()
+        if len(table) != k or not np.isfinite(table.to_numpy()).all():
+            raise RuntimeError(f"{method} gave no answer for some study.")
+        return fitted - start, finished - fitted
+
+    with threadpool_limits(1):
+        times = np.min([once() for _ in range(REPEATS[k])], axis=0)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return fitted - start, finished - fitted, peak
+    return *times, peak
 
 
 def main():
