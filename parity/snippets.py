@@ -8,6 +8,7 @@ import contextlib
 import io
 import random
 import re
+import resource
 import subprocess
 import sys
 import tempfile
@@ -20,6 +21,7 @@ from parity import expressions
 
 RIGHT, REFUSED, WRONG = "right", "refused", "wrong"
 ERROR = "<error>"
+MOST_BYTES = 6 * 2**30  # in a hunt, where a snippet may ask for billions of items
 
 LARGE = ["1e5", "100000L", "123456.789", "1e15", "2147483647L", "c(1e-3, 10, 1234.5678)"]  # too large to be a size
 NUMBERS = [
@@ -183,6 +185,7 @@ def outcomes(snippets):
 
 
 if __name__ == "__main__":
+    resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     count, first = int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0
     tally = collections.Counter()
     for verdict, account in outcomes(list({generate(seed, sys.argv[3:]): 0 for seed in range(first, first + count)})):

@@ -54,6 +54,10 @@ def test_plain_r_becomes_plain_python(source, python):
         ("matrix(1:6, 2)[2, ]", [2, 4, 6]),
         ("(function(alpha, beta) alpha - beta)(b = 1, 5)", 4),
         ("1 / 0", np.inf),
+        ("c(Inf %/% 3L, -3L %/% Inf)", [np.inf, -1]),
+        ("length(rownames(diag(c(a = 1, b = 2))))", 0),
+        ("tryCatch(head(1:3, NA), error = function(e) -1)", -1),
+        ('length(dimnames(tapply(1:3, c("a", "b", "a"), sum))[[1]])', 2),
     ],
 )
 def test_rs_rules_hold(expression, value):

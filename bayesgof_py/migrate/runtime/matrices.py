@@ -122,7 +122,7 @@ def colnames(x: Any) -> Any:
 
 
 def dimnames(x: Any) -> Any:
-    sides = [rownames(x), colnames(x)][: 1 if as_vector(x).is_one_way() else 2]
+    sides = [rownames(x)] if as_vector(x).is_one_way() else [rownames(x), colnames(x)]
     return build(sides, "list", as_vector(x).headings or None) if any(_labels(x)) else None
 
 
@@ -241,8 +241,7 @@ def diag(x: Any = 1, nrow: Any = None) -> Any:
     if nrow is None and len(values) == 1:
         values, nrow, kind = np.ones(1), count(values[0]), "double"
     cells = np.diag(values if nrow is None else np.resize(values, int(number(nrow))))
-    names = as_vector(x).names if nrow is None else None
-    return build(cells, kind, dim=cells.shape, dimnames=_dimnames(names, names))
+    return build(cells, kind, dim=cells.shape)
 
 
 def set_diag(x: Any, value: Any) -> Any:

@@ -53,7 +53,7 @@ def _on_integers(compute: Method, general: Method) -> Method:
     def method(x: Any, y: Any) -> Any:
         try:
             if type(y) in _DOUBLES:
-                return Number(compute(x, y))
+                return Number(compute(x, y)) if math.isfinite(y) else general(x, y)  # Python's inf // 3 is NaN
             if type(y) in _SINGLES and abs(whole := compute(x, y) + 0.0) <= MAX_INTEGER:
                 return Integer(whole)
         except ZeroDivisionError:

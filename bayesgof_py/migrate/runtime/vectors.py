@@ -246,6 +246,8 @@ def append(x: Any, values: Any, after: Any = None) -> Any:
 def _ends(x: Any, n: Any, last: bool) -> Any:
     shape = x.shape if isinstance(x, pd.DataFrame) else as_vector(x).dim
     size, wanted = int(shape[0] if shape else length(x)), number(n)
+    if math.isnan(wanted):
+        raise RError(f"{'tail' if last else 'head'}: n is missing.")
     count = (math.ceil if last else math.floor)(min(wanted, size) if wanted >= 0 else max(0, size + wanted))
     places = np.arange(1, count + 1) + (size - count if last else 0)
     if shape is None:
