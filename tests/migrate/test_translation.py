@@ -56,6 +56,8 @@ def test_plain_r_becomes_plain_python(source, python):
         ("1 / 0", np.inf),
         ("c(Inf %/% 3L, -3L %/% Inf)", [np.inf, -1]),
         ("length(rownames(diag(c(a = 1, b = 2))))", 0),
+        ("tryCatch(append(1:3, 9, NA), error = function(e) -1)", -1),
+        ("tryCatch(plot(list(5, 7)), error = function(e) -1)", -1),
         ("tryCatch(head(1:3, NA), error = function(e) -1)", -1),
         ('length(dimnames(tapply(1:3, c("a", "b", "a"), sum))[[1]])', 2),
     ],
@@ -215,4 +217,12 @@ def test_a_list_of_single_numbers_is_drawn_as_those_numbers():
     drawn = plt.gca()
     assert [line.get_xydata().tolist() for line in drawn.lines] == [[[1, 5], [2, 7]], [[5, 3], [7, 4]]]
     assert [label.xy for label in drawn.texts] == [(1, 5), (2, 7)]
+    plt.close("all")
+
+
+def test_such_a_list_also_serves_as_a_component_as_levels_and_as_ticks():
+    run('h <- list(5, 7); plot(list(x = 1:2, y = h), type = "l", yaxt = "n"); abline(h = h); axis(2, at = h)')
+    drawn = plt.gca()
+    assert [list(line.get_ydata()) for line in drawn.lines] == [[5, 7], [5, 5], [7, 7]]
+    assert drawn.get_yticks().tolist() == [5, 7]
     plt.close("all")

@@ -37,7 +37,9 @@ def _coordinates(x: Any, y: Any) -> tuple[Floats, Floats]:
             raise RError(f"x and y differ in length: {length(x)} and {length(y)}.")
         return _places(x), _places(y)
     if first.kind == "list":
-        return floats(field(x, "x")), floats(field(x, "y"))
+        if not {"x", "y"} <= set(first.names or ()):
+            raise RError("x is a list, but has no components x and y.")
+        return _places(field(x, "x")), _places(field(x, "y"))
     if first.dim and first.dim[1] > 1:
         if isinstance(x, pd.DataFrame) and first.dim[1] > 2:
             raise unsupported("plot: a scatterplot matrix is not supported; choose two columns.")
@@ -179,7 +181,7 @@ def abline(a: Any = None, b: Any = None, h: Any = None, v: Any = None, **style: 
         intercept, slope = floats(a) if b is None else (number(a), number(b))
         ax.axline((0, intercept), slope=slope, **line_properties(style))
     for draw, levels in ((ax.axhline, h), (ax.axvline, v)):
-        for place, level in enumerate(floats(levels)):
+        for place, level in enumerate(_places(levels)):
             draw(level, **line_properties(style, place))
 
 
@@ -255,7 +257,7 @@ def axis(side: Any, at: Any = None, labels: Any = True, tick: Any = True, **styl
     ax, edge = current_axes(), int(number(side))
     scale = ax.xaxis if edge % 2 else ax.yaxis
     low, high = sorted(scale.get_view_interval())
-    places = floats(pretty((low, high)) if at is None else at)
+    places = _places(pretty((low, high)) if at is None else at)
     shown = (places >= low) & (places <= high)
     if labels is False:
         _ticks(places[shown], edge, style)

@@ -239,7 +239,9 @@ def rev(x: Any) -> Any:
 
 
 def append(x: Any, values: Any, after: Any = None) -> Any:
-    first = np.arange(length(x)) < (int(length(x)) if after is None else number(after))
+    if math.isnan(place := number(length(x) if after is None else after)):
+        raise RError("append: after is missing.")
+    first = np.arange(length(x)) < place
     return c(index(x, first), values, index(x, ~first))
 
 
